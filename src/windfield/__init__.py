@@ -1,0 +1,58 @@
+"""Wind resource assessment from a network of weather stations.
+
+The names in ``__all__`` are the public API. The subpackages are private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from windfield._version import __version__
+from windfield.errors import InputError, WindfieldError, WindfieldWarning
+
+if TYPE_CHECKING:
+    from windfield.api import (
+        Assessment,
+        Network,
+        Validation,
+        assess,
+        demo,
+        map,
+        predict,
+        read,
+        save,
+        select,
+        simulate,
+        stats,
+        validate,
+    )
+
+__all__ = [
+    "Assessment",
+    "InputError",
+    "Network",
+    "Validation",
+    "WindfieldError",
+    "WindfieldWarning",
+    "__version__",
+    "assess",
+    "demo",
+    "map",
+    "predict",
+    "read",
+    "save",
+    "select",
+    "simulate",
+    "stats",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loading on first use keeps `windfield --help` from importing pandas and SciPy.
+    if name in __all__:
+        return getattr(import_module("windfield.api"), name)
+    raise AttributeError(f"module 'windfield' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

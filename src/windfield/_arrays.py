@@ -1,0 +1,28 @@
+"""The array type and the few array helpers that every layer uses."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
+    """Divide, giving NaN where the denominator is zero."""
+    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
+    return np.asarray(np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0))
+
+
+def known_mean(values: ArrayLike, axis: int | None = None) -> Array:
+    """Mean of the values that are not NaN; NaN, without a warning, where there are none."""
+    array = np.asarray(values, float)
+    known = ~np.isnan(array)
+    return ratio(np.where(known, array, 0.0).sum(axis=axis), known.sum(axis=axis))
+
+
+def group_mean(values: Array, groups: Array, size: int) -> Array:
+    """Mean of the known values in each of ``size`` groups numbered from 0."""
+    known = ~np.isnan(values)
+    members = groups[known]
+    return ratio(np.bincount(members, values[known], size), np.bincount(members, minlength=size))

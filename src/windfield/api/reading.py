@@ -1,0 +1,112 @@
+"""Reading and selecting."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from windfield.api.arguments import as_list, checked
+from windfield.errors import warn
+from windfield.io.options import ReadOptions
+from windfield.io.period import Moment, read_period
+from windfield.io.reader import read_network
+from windfield.io.tables.containers import TableLike
+from windfield.network.network import Network
+from windfield.network.selection import Selection
+from windfield.terrain.grid import Box
+from windfield.terrain.region import Outline, Region
+
+
+def read(
+    inputs: TableLike | Sequence[TableLike],
+    stations: TableLike | None = None,
+    *,
+    start: Moment = None,
+    end: Moment = None,
+    **options: Any,
+) -> Network:
+    """Read wind records into a network, in m/s, degrees and UTC.
+
+    Parameters
+    ----------
+    inputs
+        Files, folders, archives, saved networks or DataFrames, in any mix of formats.
+    stations
+        A table of ``station, latitude, longitude[, elevation, height]``, or a publisher's own
+        list. Further columns of numbers become covariates.
+    start, end
+        The period to keep, as in :func:`select`.
+    **options
+        Needed only where the files do not say:
+
+        - ``format``: a format's name, or "table", in place of recognition by content.
+        - ``station_column``, ``time_column``, ``speed_column``, ``direction_column``.
+        - ``unit`` of speed: m/s, km/h, knots, mph, ft/s, cm/s or 0.1m/s.
+        - ``timezone``: of local time, and of stamps that state none. ``input_timezone`` sets the
+          latter apart.
+        - ``date_order``: dmy, mdy or ymd.
+        - ``crs`` of projected positions, such as "EPSG:28992".
+        - ``sensor_height`` in m for stations without one (10).
+        - ``min_hour_coverage``: share of an hour that short steps must fill (0.5).
+        - ``skip_unreadable``: warn of a file that cannot be read, and go on.
+
+    Returns
+    -------
+    Network
+        Its ``notes`` count all that was inferred, converted, merged or dropped.
+    """
+    how = ReadOptions(**options)
+    single = isinstance(inputs, str | os.PathLike | pd.DataFrame)
+    period = read_period(start, end, how.date_order)
+    network = read_network([inputs] if single else list(inputs), stations, how, period)  # type: ignore[arg-type]
+    network = Selection(*period).apply(network)
+    warn(network.warnings)
+    return network
+
+
+def select(
+    network: Network,
+    *,
+    start: Moment = None,
+    end: Moment = None,
+    months: Sequence[int] | None = None,
+    hours: Sequence[int] | None = None,
+    only: str | Sequence[str] | None = None,
+    exclude: str | Sequence[str] | None = None,
+    bbox: Box | None = None,
+    region: Outline | None = None,
+    elevation: tuple[float, float] | None = None,
+    max_height: float | None = None,
+    min_coverage: float | None = None,
+) -> Network:
+    """The part of a network that meets all the given rules.
+
+    Parameters
+    ----------
+    start, end
+        First and last year, month, day or time, in UTC. A year, month or day counts whole.
+    months, hours
+        Calendar months from 1; hours of local standard time, where 0 is 00:00 to 01:00.
+    only, exclude
+        Stations by code, name or mast.
+    bbox, region
+        South, west, north and east in degrees; an outline as GeoJSON.
+    elevation, max_height
+        Lowest and highest ground level, and highest sensor, in m.
+    min_coverage
+        Share of the selected times, 0 to 1, at which a station must have a speed.
+    """
+    selection = Selection(
+        *read_period(start, end),
+        months=months,
+        hours=hours,
+        names=None if only is None else as_list(only),
+        exclude=None if exclude is None else as_list(exclude),
+        bbox=bbox,
+        region=None if region is None else Region.read(region),
+        elevation=elevation,
+        max_height=max_height,
+        min_coverage=min_coverage,
+    )
+    return selection.apply(checked(network))

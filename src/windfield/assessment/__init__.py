@@ -1,0 +1,1 @@
+"""Runs the steps and returns their results: numbers, no drawing."""

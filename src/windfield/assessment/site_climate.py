@@ -1,0 +1,94 @@
+"""A site's wind climate, from the predictive distribution of its series.
+
+The series of predictive means is too smooth: it would understate the spread and the energy.
+"""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.special import ndtr
+
+from windfield._arrays import Array, known_mean, ratio
+from windfield.assessment.station_climate import SPEED_BINS
+from windfield.assessment.study import Study
+from windfield.assessment.variables import gather
+from windfield.climate import profiles, rose
+from windfield.climate.weibull import weibull_from_moments
+from windfield.hourly.direction import Velocity
+from windfield.network.vectors import turning
+from windfield.validation.distribution import SpeedDistribution
+from windfield.validation.scores import mean_interval
+
+SECTORS = 12
+
+
+def class_probabilities(speed: SpeedDistribution, edges: Array) -> Array:
+    """Each time's probability (time × class) of the speed classes with these lower edges."""
+    below = speed[:, None].cdf(np.asarray(edges[1:], float))
+    return np.diff(below, axis=1, prepend=0.0, append=1.0)
+
+
+def sector_probabilities(direction: Array, sd: Array, sectors: int = SECTORS) -> Array:
+    """Each time's probability (time × sector) under a normal error of ``sd`` degrees."""
+    off = turning(rose.sector_centres(sectors), direction[:, None])
+    half, spread = 180 / sectors, np.maximum(sd, 1e-3)[:, None]
+    shares = ndtr((off + half) / spread) - ndtr((off - half) / spread)
+    return np.nan_to_num(ratio(shares, shares.sum(axis=1, keepdims=True)))
+
+
+def _rose(speed: SpeedDistribution, direction: Array, sd: Array) -> dict[str, Any]:
+    by_sector = sector_probabilities(direction, sd) / len(direction)
+    by_class = class_probabilities(speed, np.array(rose.SPEED_CLASSES))
+    calm, cubes = speed.cdf(0.0), speed.moment(3)
+    by_class[:, 0] -= calm
+    table = by_sector.T @ by_class
+    mean_direction, steadiness = rose.mean_direction(direction)
+    return {
+        "calm_share": calm.mean(),
+        "unknown_direction_share": max(1 - table.sum() - calm.mean(), 0.0),
+        "mean_direction": mean_direction,
+        "steadiness": steadiness,
+        "rose": table,
+        "energy_rose": ratio(cubes @ by_sector, cubes.mean()),
+    }
+
+
+def site_climate(
+    study: Study, speed: SpeedDistribution, velocity: Velocity, relative_sd: Array
+) -> xr.Dataset:
+    """The climate of each site. ``relative_sd`` is the uncertainty of its mean, as a share."""
+    network, rows = study.network, []
+    directions, direction_sds = velocity.direction, velocity.direction_sd
+    for row, longitude in enumerate(study.sites["longitude"]):
+        made = ~np.isnan(speed.location[row])
+        own, offset = speed[row, made], network.offset_at(longitude)
+        means, months = own.mean, network.months[made]
+        mean = known_mean(means)
+        fit = weibull_from_moments(mean, known_mean(own.moment(3)))
+        lower, upper = mean_interval(mean, mean * relative_sd[row])
+        values = {
+            "mean_speed": mean,
+            "mean_speed_sd": mean * relative_sd[row],
+            "mean_speed_q05": lower,
+            "mean_speed_q95": upper,
+            "weibull_k": fit.k,
+            "weibull_c": fit.c,
+            "power_density": fit.power_density,
+            "utc_offset": offset,
+            "monthly_mean": profiles.monthly_means(means, months),
+            "frequency": class_probabilities(own, SPEED_BINS).mean(axis=0),
+        }
+        if network.has_hours:
+            hours = network.local_hours(offset)[made]
+            values["diurnal_mean"] = profiles.diurnal_means(means, hours)
+            values["month_hour_mean"] = profiles.month_hour_means(means, months, hours)
+        if not np.isnan(directions[row]).all():
+            values |= _rose(own, directions[row, made], direction_sds[row, made])
+        rows.append(values)
+    axes = {
+        "speed": SPEED_BINS,
+        "sector": rose.sector_centres(SECTORS),
+        "speed_class": list(rose.SPEED_CLASSES),
+    }
+    return gather("site", rows, study.site_coordinates() | axes)

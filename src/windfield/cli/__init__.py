@@ -1,0 +1,68 @@
+"""The command: it parses, calls and prints. Heavy packages load only once a command runs."""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+
+import typer
+
+from windfield._version import __version__
+from windfield.cli import assessing, describing, estimating
+from windfield.cli.groups import flattened
+from windfield.cli.output import say
+from windfield.errors import InputError, WindfieldWarning
+
+app = typer.Typer(
+    help="Wind resource assessment from a network of weather stations.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (
+    assessing.assess,
+    assessing.demo,
+    describing.read,
+    describing.stats,
+    estimating.map,
+    estimating.predict,
+    estimating.validate,
+):
+    app.command()(flattened(_command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"windfield {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. The exit status is 0, 2 for bad input or usage, or 1 for a fault of ours."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            # Results carry their warnings, and the commands print them.
+            warnings.simplefilter("ignore", WindfieldWarning)
+            app(arguments, prog_name="windfield")
+    except InputError as error:
+        say(f"Error: {error}")
+        sys.exit(2)
+    except MemoryError:
+        say(
+            "Error: memory ran out. Select a shorter period with --from and --to, or fewer stations."
+        )
+        sys.exit(2)

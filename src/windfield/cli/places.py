@@ -1,0 +1,51 @@
+"""The options that say where to estimate."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from windfield.cli.source import BOX, Source
+from windfield.cli.values import numbers, option
+from windfield.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Places:
+    """Sites, from the command line and from a file."""
+
+    at: Annotated[list[str] | None, option("A site; may be repeated.", "LAT,LON[,ELEVATION]")] = (
+        None
+    )
+    sites: Annotated[Path | None, option("Table of site, latitude, longitude.", "FILE")] = None
+
+    @property
+    def files(self) -> list[Path]:
+        """What is read."""
+        return [self.sites] if self.sites else []
+
+    def table(self, source: Source) -> "pd.DataFrame | None":
+        """All the sites, or None if none is given."""
+        import pandas as pd
+
+        from windfield.io.places import read_sites
+
+        parts = [read_sites(given, source.crs) for given in (self.sites, self.at) if given]
+        sites = pd.concat(parts) if parts else None
+        if sites is not None and sites.index.has_duplicates:
+            raise InputError(f"{self.sites} has a site named as one of --at. Rename it.")
+        return sites
+
+
+@dataclass(frozen=True)
+class Area:
+    """The grid of a map."""
+
+    extent: Annotated[str | None, option("Edges of the map; else around the stations.", BOX)] = None
+    cell: Annotated[float | None, option("Cell size; else 200 cells along the map.", "KM")] = None
+
+    def arguments(self) -> dict[str, Any]:
+        """As the API takes them."""
+        return {"extent": numbers("--extent", self.extent, BOX), "cell": self.cell}

@@ -1,0 +1,98 @@
+"""The options for reading and selecting, which every command shares."""
+
+import dataclasses
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import windfield
+from windfield.cli.values import cycle, names, numbers, option
+
+if TYPE_CHECKING:
+    from windfield import Network
+
+BOX = "SOUTH,WEST,NORTH,EAST"
+Text = str | None
+
+
+@dataclass(frozen=True)
+class Source:
+    """The input, how to read it, and which part to take."""
+
+    inputs: Annotated[
+        list[Path],
+        typer.Argument(metavar="INPUT...", help="Files, folders, archives or a saved network."),
+    ]
+    stations: Annotated[Path | None, option("Table of station, latitude, longitude.", "FILE")] = (
+        None
+    )
+    start: Annotated[Text, option("First year, month, day or time, in UTC.", "DATE", "--from")] = (
+        None
+    )
+    end: Annotated[Text, option("Last year, month, day or time, in UTC.", "DATE", "--to")] = None
+    months: Annotated[Text, option("Months to keep, as 1,4,7 or 11-2.", "LIST")] = None
+    hours: Annotated[Text, option("Hours of local standard time to keep, as 6-17.", "LIST")] = None
+    only: Annotated[
+        list[str] | None, option("Stations to keep.", "NAMES", "--only", "--station")
+    ] = None
+    exclude: Annotated[list[str] | None, option("Stations to leave out.", "NAMES")] = None
+    bbox: Annotated[Text, option("Keep the stations in this box.", BOX)] = None
+    region: Annotated[Path | None, option("Keep the stations in this GeoJSON outline.", "FILE")] = (
+        None
+    )
+    elevation: Annotated[Text, option("Keep the stations in this band, in m.", "LOW,HIGH")] = None
+    max_height: Annotated[float | None, option("Keep sensors up to this height.", "M")] = None
+    min_coverage: Annotated[
+        float | None, option("Keep stations with this share of the times.", "0..1")
+    ] = None
+    format: Annotated[Text, option("Format of the input, if it is not recognised.", "NAME")] = None
+    station_column: Annotated[Text, option("Column that names the station.", "NAME")] = None
+    time_column: Annotated[Text, option("Column of times, or DATE,TIME or Y,M,D,H.", "NAME")] = None
+    speed_column: Annotated[Text, option("Column or columns of speeds.", "NAME")] = None
+    direction_column: Annotated[Text, option("Column of directions.", "NAME")] = None
+    unit: Annotated[
+        Text, option("Unit of speed: m/s, km/h, knots, mph, 0.1m/s.", "UNIT", "--unit")
+    ] = None
+    timezone: Annotated[Text, option("Zone of local time, and of stamps without one.", "ZONE")] = (
+        None
+    )
+    input_timezone: Annotated[Text, option("Zone of stamps without one, if another.", "ZONE")] = (
+        None
+    )
+    date_order: Annotated[Text, option("Order of day, month and year.", "dmy|mdy|ymd")] = None
+    crs: Annotated[Text, option("Projection of positions in tables.", "EPSG:CODE")] = None
+    sensor_height: Annotated[float | None, option("Height of sensors that have none: 10.", "M")] = (
+        None
+    )
+    min_hour_coverage: Annotated[
+        float, option("Share of an hour that short steps must fill.", "0..1")
+    ] = 0.5
+    skip_unreadable: Annotated[
+        bool, option("Skip files that cannot be read.", None, "--skip-unreadable")
+    ] = False
+
+    @property
+    def files(self) -> list[Path]:
+        """Everything that is read, and so must not be written."""
+        return [*self.inputs, *filter(None, (self.stations, self.region))]
+
+    def _rules(self) -> dict[str, Any]:
+        return {
+            "months": cycle("--months", self.months, 1, 12),
+            "hours": cycle("--hours", self.hours, 0, 23),
+            "only": names(self.only),
+            "exclude": names(self.exclude),
+            "bbox": numbers("--bbox", self.bbox, BOX),
+            "region": self.region,
+            "elevation": numbers("--elevation", self.elevation, "LOW,HIGH"),
+            "max_height": self.max_height,
+            "min_coverage": self.min_coverage,
+        }
+
+    def network(self) -> "Network":
+        """Read and select."""
+        rules = self._rules()
+        reading = {k: v for k, v in dataclasses.asdict(self).items() if k not in rules}
+        return windfield.select(windfield.read(**reading), **rules)

@@ -1,0 +1,49 @@
+"""Lists and ranges in the value of an option."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import typer
+
+from windfield.errors import InputError
+
+
+def option(help: str, metavar: str | None = None, *names: str) -> Any:
+    """An option with its help and the word that stands for its value."""
+    return typer.Option(*names, help=help, metavar=metavar)
+
+
+def numbers(name: str, text: str | None, form: str) -> Any:
+    """The numbers in a value of the form SOUTH,WEST,NORTH,EAST or the like, as a tuple."""
+    if text is None:
+        return None
+    try:
+        values = tuple(float(cell) for cell in text.split(","))
+    except ValueError:
+        values = ()
+    if not values or ("..." not in form and len(values) != form.count(",") + 1):
+        raise InputError(f"{name} {text} is not understood. Give {form}.")
+    return values
+
+
+def cycle(name: str, text: str | None, low: int, high: int) -> list[int] | None:
+    """The months or hours in "1,4,7" or "11-2". A range holds both ends, and may wrap."""
+    if text is None:
+        return None
+    size, chosen = high - low + 1, []
+    for cell in text.split(","):
+        found = re.fullmatch(r"\s*(\d{1,2})(?:\s*-\s*(\d{1,2}))?\s*", cell)
+        ends = [int(end) for end in found.groups() if end] if found else [-1]
+        if min(ends) < low or max(ends) > high:
+            raise InputError(
+                f"{name} {text} is not understood. Give numbers from {low} to {high}, as 1,4 or 6-8."
+            )
+        steps = range((ends[-1] - ends[0]) % size + 1)
+        chosen += [low + (ends[0] - low + step) % size for step in steps]
+    return chosen
+
+
+def names(values: Iterable[str] | None) -> list[str] | None:
+    """The names in an option that may be repeated, or hold several with commas between."""
+    return [name.strip() for value in values or () for name in value.split(",")] or None

@@ -1,0 +1,1 @@
+"""The statistics of one series: distributions, roses, profiles and shear."""

@@ -1,0 +1,95 @@
+"""Wind roses and frequency tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windfield._arrays import Array, ratio
+from windfield.climate.rounding import direction_step, speed_step
+from windfield.network.vectors import components, direction_of
+
+SPEED_CLASSES = (0.0, 2.0, 4.0, 6.0, 8.0, 11.0)
+
+
+@dataclass(frozen=True)
+class Rose:
+    """Shares of all valid records: ``table`` (sector × speed class), ``calm`` and ``unknown``
+    direction total 1. ``energy`` is each sector's share of the sum of u³."""
+
+    table: Array
+    energy: Array
+    calm: float
+    unknown: float
+
+
+def sector_centres(sectors: int) -> Array:
+    """Centres in degrees; the first is north."""
+    return np.arange(sectors) * 360.0 / sectors
+
+
+def sector_shares(direction: Array, sectors: int, step: float) -> Array:
+    """How each direction divides over the sectors (records × sectors).
+
+    A direction recorded in steps is spread evenly over its step, so that 10° steps or 16 compass
+    points do not alias into the sectors.
+    """
+    values, value_of = np.unique(direction, return_inverse=True)
+    width = 360.0 / sectors
+    if step:
+        values = step * np.round(values / step)
+    start = (values[:, None] - step / 2 - sector_centres(sectors) + width / 2) % 360.0
+    if not step:
+        return np.asarray((start < width).astype(float)[value_of])
+    inside = np.clip(width - start, 0, step) + np.clip(start + step - 360.0, 0, width)
+    return np.asarray((inside / step)[value_of])
+
+
+def class_shares(speed: Array, edges: Array, step: float) -> Array:
+    """How each speed divides over classes with these lower edges; the last has no upper edge.
+
+    A rounded speed is spread evenly over its step, so one on an edge counts half on each side.
+    """
+    values, value_of = np.unique(speed, return_inverse=True)
+    if step:
+        below = np.clip((edges[1:] - values[:, None]) / step + 0.5, 0, 1)
+    else:
+        below = (values[:, None] < edges[1:]).astype(float)
+    return np.asarray(np.diff(below, axis=1, prepend=0.0, append=1.0)[value_of])
+
+
+def wind_rose(
+    speed: Array,
+    direction: Array,
+    sectors: int = 12,
+    classes: tuple[float, ...] = SPEED_CLASSES,
+    calm_limit: float = 0.0,
+    weights: Array | None = None,
+) -> Rose:
+    """The rose of speeds (m/s) and directions (degrees).
+
+    ``classes`` are lower edges in m/s. Speeds up to ``calm_limit`` are calms, and in no sector.
+    """
+    weight = np.where(np.isnan(speed), 0.0, 1.0 if weights is None else weights)
+    weight = ratio(weight, weight.sum())
+    windy = speed > calm_limit
+    aimed = windy & ~np.isnan(direction)
+    by_sector = sector_shares(direction[aimed], sectors, direction_step(direction))
+    by_class = class_shares(speed[aimed], np.array(classes), speed_step(speed))
+    cubes = weight * np.nan_to_num(speed) ** 3
+    return Rose(
+        table=by_sector.T @ (by_class * weight[aimed, None]),
+        energy=ratio(cubes[aimed] @ by_sector, cubes.sum()),
+        calm=float(weight[speed <= calm_limit].sum()),
+        unknown=float(weight[windy & ~aimed].sum()),
+    )
+
+
+def mean_direction(direction: Array) -> tuple[float, float]:
+    """Direction (degrees) and length (0 to 1, the steadiness) of the mean unit vector.
+
+    Equation 3 of Shoji's paper on the geostatistics of wind vectors.
+    """
+    u, v = components(1.0, direction[~np.isnan(direction)])
+    if not u.size:
+        return np.nan, np.nan
+    return float(direction_of(u.mean(), v.mean())), float(np.hypot(u.mean(), v.mean()))

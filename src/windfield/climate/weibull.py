@@ -1,0 +1,71 @@
+"""The Weibull distribution, f(u) = (k/c)(u/c)^(k−1) exp(−(u/c)^k), with a point mass of calms.
+
+Equations 1, 3 and 4 of Deligiorgi et al., "Analysis of the Wind Field at the Broader Area of
+Chania, Crete".
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gamma, gammaln
+
+from windfield._arrays import Array
+
+STANDARD_AIR_DENSITY = 1.225
+SHAPE_LIMITS = (0.3, 30.0)
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """Shape ``k``, scale ``c`` in m/s, and the share ``calm`` of the time at exactly 0 m/s.
+
+    The three may be arrays of one shape. They are NaN where no fit could be made.
+    """
+
+    k: Array
+    c: Array
+    calm: Array | float = 0.0
+
+    def moment(self, order: int) -> Array:
+        """Mean of uⁿ: (1 − calm) cⁿ Γ(1 + n/k)."""
+        return np.asarray((1 - self.calm) * self.c**order * gamma(1 + order / self.k))
+
+    @property
+    def mean(self) -> Array:
+        """Mean speed in m/s."""
+        return self.moment(1)
+
+    @property
+    def variance(self) -> Array:
+        """Variance in m²/s²."""
+        return np.asarray(self.moment(2) - self.mean**2)
+
+    @property
+    def mode(self) -> Array:
+        """Most probable speed in m/s: c((k − 1)/k)^(1/k), and 0 for k ≤ 1."""
+        return np.asarray(self.c * np.maximum(1 - 1 / self.k, 0.0) ** (1 / self.k))
+
+    @property
+    def speed_of_most_energy(self) -> Array:
+        """Speed in m/s at which u³f(u) peaks: c((k + 2)/k)^(1/k)."""
+        return np.asarray(self.c * (1 + 2 / self.k) ** (1 / self.k))
+
+    @property
+    def power_density(self) -> Array:
+        """½ρ mean(u³) in W/m², at 1.225 kg/m³."""
+        return 0.5 * STANDARD_AIR_DENSITY * self.moment(3)
+
+    def cdf(self, speed: ArrayLike) -> Array:
+        """Share of the time at or below a speed in m/s, calms included."""
+        return np.asarray(1 - (1 - self.calm) * np.exp(-((np.asarray(speed) / self.c) ** self.k)))
+
+
+def weibull_from_moments(mean: ArrayLike, mean_cube: ArrayLike) -> Weibull:
+    """The Weibull with this mean (m/s) and mean cube: Γ(1 + 3/k) / Γ(1 + 1/k)³ fixes k."""
+    first, third = np.asarray(mean, float), np.asarray(mean_cube, float)
+    first = np.where(first > 0, first, np.nan)
+    shapes = np.geomspace(*SHAPE_LIMITS, 4000)[::-1]
+    factors = gammaln(1 + 3 / shapes) - 3 * gammaln(1 + 1 / shapes)
+    k = np.interp(np.log(third / first**3), factors, shapes, left=np.nan, right=np.nan)
+    return Weibull(np.asarray(k), np.asarray(first / gamma(1 + 1 / k)))

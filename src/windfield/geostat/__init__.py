@@ -1,0 +1,1 @@
+"""Arrays in, arrays out, nothing about wind: covariances, variograms, kriging, regression."""

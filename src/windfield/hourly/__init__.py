@@ -1,0 +1,1 @@
+"""Wind hour by hour at a new site."""

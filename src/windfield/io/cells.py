@@ -1,0 +1,108 @@
+"""Columns of speed, direction, temperature and pressure as people write them."""
+
+import re
+
+import numpy as np
+
+from windfield._arrays import Array
+from windfield.errors import InputError
+from windfield.io.tables.names import SPEED_UNITS, meaning_of, speed_unit
+from windfield.io.tables.numbers import parse_number
+from windfield.io.tables.table import Table
+
+_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+_JAPANESE = str.maketrans("北東南西", "nesw")
+_CALM = {"calm", "calme", "calma", "calmo", "c", "windstill", "windstil", "静穏"}
+_VARIABLE = {"vrb", "var", "variable", "vbl"}
+_CODES = (999, 999.9, 999.99, 9999, 9999.9, 99999, 7999, 6999)
+
+
+def read_speeds(table: Table, column: int, stated: str | None, given: str | None) -> Array:
+    """A column in m/s. ``stated`` is the unit that the file names, ``given`` the user's."""
+    name, in_cells = table.names[column], set()
+
+    def words(cell: str) -> float | None:
+        found = re.fullmatch(r"([-\d.,]+)\s*(\D.*)", cell)
+        if found and (unit := speed_unit(found[2])):
+            in_cells.add(unit)
+            return parse_number(found[1])
+        return 0.0 if cell.lower() in _CALM else None
+
+    values = table.numbers(column, words)
+    units = {*in_cells, *filter(None, (stated, given))}
+    if len(units) > 1:
+        raise InputError(
+            f"{table.label}: column {name!r} is said to be in both {' and '.join(sorted(units))}. "
+            "Correct the file, or leave out --unit."
+        )
+    bracket = meaning_of(name).bracket
+    if not units and re.search(r"/|bft|beaufort", f"{bracket} {name.lower().replace('/', '')}"):
+        raise InputError(
+            f"{table.label}: the unit of column {name!r} is not known. Convert it, or give --unit: "
+            f"{', '.join(SPEED_UNITS)}."
+        )
+    unit = next(iter(units), "m/s")
+    if not units:
+        table.notes.append("No speed unit is stated: m/s was assumed. --unit names another.")
+    elif unit != "m/s":
+        table.notes.append(f"Speeds were converted from {unit} to m/s.")
+    coded = np.isin(np.abs(values), _CODES + ((99, 99.9, 99.99) if SPEED_UNITS[unit] > 0.3 else ()))
+    if coded.any():
+        table.notes.append(f"Speeds such as 999 or -9999, read as missing: {coded.sum()}.")
+    return np.where(coded, np.nan, values * SPEED_UNITS[unit])
+
+
+def compass_degrees(cell: str, east: str = "e") -> float | None:
+    """Degrees of a compass point; NaN for calm or variable. ``east`` is "o" in German and Dutch."""
+    word = cell.strip().lower()
+    if word in _CALM or word in _VARIABLE:
+        return np.nan
+    if (degrees := re.fullmatch(r"([\d.,]+) ?(?:°|º|deg\w*)", word)) is not None:
+        return parse_number(degrees[1])
+    word = re.sub(r"orth|outh|[ae]st|[- ]", "", word.translate(_JAPANESE))
+    word = word.replace("z", "s").replace("o", "e" if east == "o" else "w")
+    points = _POINTS.split()
+    return 22.5 * points.index(word) if word in points else None
+
+
+def read_directions(table: Table, column: int) -> Array:
+    """A column in degrees, from numbers or compass points."""
+    letters = "".join(
+        cell.lower() for cell in table.distinct(column)[0][:400].to_pylist()
+        if re.fullmatch(r"(?i)[nsewoz]{1,3}", cell)
+    )  # fmt: skip
+    # O is east beside a W (Ost, oost), and west beside an E (ouest, oeste).
+    if "o" in letters and ("w" in letters) == ("e" in letters):
+        row = int(table.matches(column, "(?i)[nsewoz]*o[nsewoz]*").argmax())
+        raise table.error(row, "the compass letter O may be east or west. Write E or W.")
+    values = table.numbers(column, lambda cell: compass_degrees(cell, "eo"["w" in letters]))
+    bracket = meaning_of(table.names[column]).bracket
+    if re.match(r"rad", bracket):
+        table.notes.append("Directions were converted from radians.")
+        return np.asarray(np.degrees(values) % 360)
+    if re.match(r"10s|tens", bracket):
+        return values * 10
+    known = values[(values >= 0) & (values <= 360)]
+    if len(known) > 200 and known.max() <= 36 and known.max() > 0:
+        raise InputError(
+            f"{table.label}: no direction in column {table.names[column]!r} is above 36, so they "
+            "are hardly degrees. Convert them, or add (10s deg) or (rad) to the column's name."
+        )
+    return values
+
+
+def celsius(values: Array, unit: str = "") -> Array:
+    """Temperatures in °C; kelvins are known by their size, and the impossible becomes NaN."""
+    if re.fullmatch(r"(°|deg) ?f|f|fahrenheit", unit.lower()):
+        values = (values - 32) / 1.8
+    values = np.where((values > 180) & (values < 335), values - 273.15, values)
+    return np.where((values > -90) & (values < 60), values, np.nan)
+
+
+def hectopascals(values: Array) -> Array:
+    """Pressures in hPa. The ranges of Pa, hPa, kPa and inHg do not overlap at the ground."""
+    converted = np.full(len(values), np.nan)
+    for factor in (0.01, 1.0, 10.0, 33.8639):
+        scaled = values * factor
+        converted = np.where((scaled > 500) & (scaled < 1100), scaled, converted)
+    return converted

@@ -1,0 +1,131 @@
+"""Which columns hold wind: one series, a mast's heights, or a column for each station."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windfield._arrays import Array
+from windfield.errors import InputError, listing
+from windfield.io.cells import celsius, hectopascals, read_directions, read_speeds
+from windfield.io.options import ReadOptions
+from windfield.io.series import measured
+from windfield.io.tables.names import Meaning, meaning_of
+from windfield.io.tables.table import Table
+from windfield.network.vectors import direction_of
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One series in a table. ``station`` is set where the column's name is the station's."""
+
+    column: str
+    values: dict[str, Array]
+    height: float | None = None
+    station: str | None = None
+
+
+def _named(table: Table, option: str) -> list[int]:
+    names = [option] if table.find(option) is not None else option.split(",")
+    return [table.position(name.strip()) for name in names]
+
+
+def _having(meanings: list[Meaning], role: str | None) -> list[int]:
+    return [position for position, meaning in enumerate(meanings) if meaning.role == role]
+
+
+def _air(table: Table, meanings: list[Meaning]) -> dict[str, Array]:
+    """Temperature and pressure are extras: a column that cannot be read stops nothing."""
+    found = {}
+    for role in ("temperature", "pressure"):
+        for column in _having(meanings, role)[:1]:
+            try:
+                values = table.numbers(column, large=role == "pressure")
+            except InputError:
+                table.notes.append(f"Column {table.names[column]!r} is not numbers; passed over.")
+                continue
+            is_pressure = role == "pressure"
+            unit = meanings[column].bracket
+            found[role] = hectopascals(values) if is_pressure else celsius(values, unit)
+    return found
+
+
+def _from_components(table: Table, meanings: list[Meaning], unit: str | None) -> list[Channel]:
+    channels = []
+    for east in _having(meanings, "u"):
+        for north in _having(meanings, "v"):
+            if meanings[north].height == meanings[east].height:
+                u, v = (read_speeds(table, c, meanings[c].unit, unit) for c in (east, north))
+                values = measured(np.hypot(u, v), direction=direction_of(u, v))
+                channels.append(Channel(table.names[east], values, meanings[east].height))
+                table.notes.append("Speed and direction come from eastward u and northward v.")
+    return channels
+
+
+def _vane_for(speed: Meaning, vanes: list[int], meanings: list[Meaning], wide: bool) -> int | None:
+    if wide:
+        return next((vane for vane in vanes if meanings[vane].rest == speed.rest), None)
+    return min(
+        vanes, key=lambda v: abs((meanings[v].height or 0) - (speed.height or 0)), default=None
+    )
+
+
+def wind_channels(
+    table: Table, meanings: list[Meaning], options: ReadOptions, is_mast: bool = False
+) -> list[Channel]:
+    """The series in the columns named as speed or as u and v; none if there are no such columns.
+
+    Several speed columns are a mast's if they name heights, and stations' if they differ in another
+    word. Anything else is a choice that only the user can make.
+    """
+    speeds = _having(meanings, "speed")
+    vanes = _having(meanings, "direction")
+    if options.speed_column:
+        speeds = _named(table, options.speed_column)
+    if options.direction_column:
+        vanes = _named(table, options.direction_column)
+    if not speeds:
+        return _from_components(table, meanings, options.unit)
+    kinds = [meanings[column] for column in speeds]
+    is_mast = is_mast or bool(options.speed_column) or all(kind.height for kind in kinds)
+    wide = len(speeds) > 1 and not is_mast
+    if wide and (
+        len({kind.rest for kind in kinds} - {""}) < len(kinds) or _having(meanings, "station")
+    ):
+        raise InputError(
+            f"{table.label} has several speed columns: {listing(table.names[c] for c in speeds)}. "
+            "Choose with --speed-column."
+        )
+    air, channels = _air(table, meanings), []
+    for column, kind in zip(speeds, kinds, strict=True):
+        vane = _vane_for(kind, vanes, meanings, wide)
+        values = measured(
+            read_speeds(table, column, kind.unit, options.unit),
+            direction=None if vane is None else read_directions(table, vane),
+            **air,
+        )
+        station = _own_spelling(table.names[column], kind.rest) if wide else None
+        channels.append(Channel(table.names[column], values, kind.height, station))
+    used = listing(table.names[column] for column in speeds)
+    aimed = f"direction from {listing(table.names[v] for v in vanes)}" if vanes else "no direction"
+    table.notes.append(f"Speed was read from {used}; {aimed}.")
+    return channels
+
+
+def _own_spelling(name: str, words: str) -> str:
+    """The part of a column's name that holds these words, as the user wrote it."""
+    first, last = words.split()[0], words.split()[-1]
+    start, end = name.lower().find(first), name.lower().rfind(last)
+    return name[start : end + len(last)] if 0 <= start <= end else words
+
+
+def station_channels(table: Table, columns: list[int], options: ReadOptions) -> list[Channel]:
+    """A wide table: each of these columns is the speed at the station that it names."""
+    channels = []
+    for column in columns:
+        name = table.names[column]
+        unit = meaning_of(name).unit
+        speed = read_speeds(table, column, unit, options.unit)
+        station = name[: max(name.rfind("("), name.rfind("["))].strip() if unit else name
+        channels.append(Channel(name, {"speed": speed}, station=station or name))
+    table.notes.append(f"Each of {len(columns)} columns was read as one station's speed.")
+    return channels

@@ -1,0 +1,113 @@
+"""Our own netCDF files: CF conventions, a kind and a format version."""
+
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from windfield._version import __version__
+from windfield.errors import InputError
+from windfield.io.series import Series
+from windfield.io.tables.dates import Stamps
+from windfield.network.network import DAY, MEASURED, Network
+
+FORMAT_VERSION = 1
+
+
+def is_netcdf(data: bytes) -> bool:
+    """Whether the bytes start as netCDF does."""
+    return data.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02"))
+
+
+def write_netcdf(data: xr.Dataset, kind: str, path: Path) -> None:
+    """Write a dataset, marked with what it is and with the format version."""
+    marks = {
+        "Conventions": "CF-1.8",
+        "source": f"windfield {__version__}",
+        "windfield_kind": kind,
+        "windfield_format_version": FORMAT_VERSION,
+    }
+    attrs = {
+        key: json.dumps(value) if isinstance(value, list | dict | tuple) else value
+        for key, value in data.attrs.items()
+        if value is not None
+    }
+    data = data.drop_encoding().drop_attrs(deep=False).assign_attrs(attrs | marks)
+    packed = {"zlib": True, "complevel": 2}
+    encoding = {name: packed for name, variable in data.data_vars.items() if variable.ndim > 1}
+    data.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+
+
+def load_netcdf(label: str, content: bytes, *kinds: str) -> xr.Dataset:
+    """Load one of our files, and refuse any other kind or a later format."""
+    try:
+        data = xr.load_dataset(io.BytesIO(content), engine="h5netcdf")
+    except (OSError, ValueError, KeyError, RuntimeError, TypeError):
+        data = xr.Dataset()
+    if data.attrs.get("windfield_kind") not in kinds:
+        raise InputError(
+            f"{label} is not a {kinds[0]} saved by windfield, or it is damaged. Export other "
+            "netCDF files to a table first."
+        )
+    if (version := data.attrs["windfield_format_version"]) > FORMAT_VERSION:
+        raise InputError(
+            f"{label} has format version {version}, and this windfield reads up to "
+            f"{FORMAT_VERSION}. Upgrade windfield."
+        )
+    return data
+
+
+def network_dataset(network: Network) -> xr.Dataset:
+    """A network as one dataset that holds all of it."""
+    return network.data.assign_attrs(
+        featureType="timeSeries",
+        step_seconds=network.step,
+        utc_offset_hours=network.utc_offset,
+        notes=list(network.notes),
+        warnings=list(network.warnings),
+        simulated=int(network.simulated),
+    )
+
+
+def network_from(data: xr.Dataset) -> Network:
+    """The network in a dataset from :func:`network_dataset`."""
+    attrs = data.attrs
+    offset = attrs.get("utc_offset_hours")
+    text = {name: data[name].astype(object) for name in ("station", "name", "mast")}
+    data = data[[name for name in (*MEASURED, "flags") if name in data]].assign_coords(text)
+    return Network(
+        data.drop_attrs(deep=False),
+        int(attrs["step_seconds"]),
+        None if offset is None else float(offset),
+        tuple(json.loads(attrs["notes"])),
+        tuple(json.loads(attrs["warnings"])),
+        bool(attrs["simulated"]),
+    )
+
+
+def load_network(label: str, content: bytes) -> Network:
+    """Open a saved network."""
+    return network_from(load_netcdf(label, content, "network"))
+
+
+def series_of_network(network: Network) -> list[Series]:
+    """A saved network taken apart, so that it can be joined with other input."""
+    stamps = Stamps(network.time.as_unit("s").asi8) if network.step else None
+    values = {name: network.data[name].to_numpy() for name in MEASURED if name in network.data}
+    series = []
+    for row, (station, facts) in enumerate(network.stations.iterrows()):
+        place = facts.drop(["records", "mean_as_read", "clock_known", "mast"]).to_dict()
+        place["channel"] = station.removeprefix(facts["mast"]).removeprefix(":") or None
+        whole = Series(
+            facts["mast"],
+            "The saved network",
+            stamps,
+            {name: array[row].copy() for name, array in values.items()},
+            "utc" if facts["clock_known"] else "logger",
+            "plain" if network.step >= DAY else "end",
+            place,
+        )
+        series.append(whole.rows(~np.isnan(whole.values["speed"])))
+    return series

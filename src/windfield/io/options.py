@@ -1,0 +1,67 @@
+"""The options that say how to read files where the files cannot."""
+
+import datetime as dt
+import zoneinfo
+from dataclasses import dataclass
+
+from windfield.errors import InputError, check_between, check_choice
+from windfield.io.tables.dates import DATE_ORDERS, zone_seconds
+from windfield.io.tables.names import unit_option
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """See :func:`windfield.read` for the meaning of each."""
+
+    format: str | None = None
+    station_column: str | None = None
+    time_column: str | None = None
+    speed_column: str | None = None
+    direction_column: str | None = None
+    unit: str | None = None
+    timezone: str | None = None
+    input_timezone: str | None = None
+    date_order: str | None = None
+    crs: str | None = None
+    sensor_height: float | None = None
+    min_hour_coverage: float = 0.5
+    skip_unreadable: bool = False
+
+    def __post_init__(self) -> None:
+        if self.unit is not None:
+            object.__setattr__(self, "unit", unit_option(self.unit))
+        if self.date_order is not None:
+            check_choice("--date-order", self.date_order, DATE_ORDERS)
+        if self.sensor_height is not None:
+            check_between("--sensor-height", self.sensor_height, 0.5, 1000)
+        check_between("--min-hour-coverage", self.min_hour_coverage, 0, 1)
+        for zone in filter(None, (self.timezone, self.input_timezone)):
+            parse_zone(zone)
+
+    @property
+    def stamp_zone(self) -> dt.tzinfo | None:
+        """The zone of stamps that state none."""
+        zone = self.input_timezone or self.timezone
+        return parse_zone(zone) if zone else None
+
+
+def parse_zone(name: str) -> dt.tzinfo:
+    """A zone from a name such as Europe/Amsterdam, or a fixed offset such as UTC-5 or +05:30."""
+    text = name.strip()
+    if text.upper() not in ("CET", "EET", "WET", ""):
+        seconds = zone_seconds(f"+{text}" if text[:1].isdigit() else text)
+        if seconds is not None:
+            return dt.timezone(dt.timedelta(seconds=seconds))
+    try:
+        return zoneinfo.ZoneInfo(text)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(
+            f"The time zone {name!r} is not known. Give a name such as Europe/Amsterdam, or an "
+            "offset such as UTC-5."
+        ) from None
+
+
+def standard_offset(zone: dt.tzinfo, year: int) -> float:
+    """Hours from UTC to a zone's standard time: its winter offset in that year."""
+    offsets = (dt.datetime(year, month, 15, tzinfo=zone).utcoffset() for month in (1, 7))
+    return min((offset or dt.timedelta()).total_seconds() for offset in offsets) / 3600

@@ -1,0 +1,109 @@
+"""Tables of stations and of sites."""
+
+import os
+import re
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from windfield.errors import InputError, listing
+from windfield.io.formats.station_lists import publisher_list
+from windfield.io.positions import read_positions
+from windfield.io.series import require_rows
+from windfield.io.tables.containers import TableLike, texts_of
+from windfield.io.tables.delimited import best_header, read_rows
+from windfield.io.tables.names import columns_by_role, understood
+from windfield.io.tables.table import Table, table_of
+from windfield.network.network import MEASURED, STATION_COLUMNS
+
+_RESERVED = {*STATION_COLUMNS, *MEASURED, "station", "site", "time", "flags"}
+
+
+def _covariates(table: Table, columns: Sequence[int]) -> dict[str, np.ndarray]:
+    """Every further column of numbers, under a name that any file format can hold."""
+    found = {}
+    for column in columns:
+        name = re.sub(r"[^a-z0-9]+", "_", table.names[column].lower()).strip("_")
+        if name[:1].isalpha() and name not in _RESERVED and not name.startswith("unnamed"):
+            try:
+                values = table.numbers(column)
+            except InputError:
+                continue
+            if not np.isnan(values).all():
+                found[name] = values
+    return found
+
+
+def places_from(table: Table, crs: str | None, what: str) -> pd.DataFrame:
+    """A table of places as a frame indexed by their names."""
+    roles = columns_by_role(require_rows(table).names)
+    positions = read_positions(table, crs)
+    if "latitude" not in positions:
+        lacking = [name for name in ("latitude", "longitude") if name not in roles]
+        raise InputError(
+            f"{table.label} has no column for {' or '.join(lacking)}. Its columns are "
+            f"{listing(table.names)}; it needs {what}, latitude and longitude."
+        )
+    keys = [*roles.get("station", []), *roles.get("name", [])]
+    if not keys and what == "station":
+        raise InputError(f"{table.label} has no column for the station. Name one 'station'.")
+    ids = table.text(keys[0]) if keys else [f"site{row + 1}" for row in range(len(table))]
+    extra = _covariates(table, [*roles.get(None, []), *roles.get("other", [])])
+    frame = pd.DataFrame(positions | extra, index=pd.Index(ids, name=what, dtype=object))
+    if len(keys) > 1:
+        frame["name"] = table.text(keys[-1])
+    repeats = frame.reset_index().duplicated().to_numpy()
+    unplaced = frame[["latitude", "longitude"]].isna().any(axis=1).to_numpy()
+    for bad, problem in (
+        ((frame.index == "") & ~unplaced, f"the {what} has no name. Name it."),
+        (frame.index.duplicated() & ~repeats, f"this {what} is listed twice. Keep one row."),
+        (unplaced & (what == "site"), "the site has no position. Give its latitude and longitude."),
+    ):
+        if bad.any():
+            raise table.error(int(bad.argmax()), problem)
+    return frame[~repeats & (frame.index != "")]
+
+
+def read_places(given: TableLike, crs: str | None, what: str) -> tuple[pd.DataFrame, list[str]]:
+    """Read stations or sites from a file or a DataFrame; also return the notes on reading it."""
+    texts = texts_of(given, what)
+    headers = [best_header(text, understood) for text in texts]
+    placed = [bool({"latitude", "y"} & set(columns_by_role(h.names))) for h in headers]
+    text, header = texts[np.argmax(placed)], headers[np.argmax(placed)]
+    frame = publisher_list(text)
+    if frame is None:
+        frame = places_from(read_rows(text, header), crs, what)
+    return frame, [f"The {what}s table: {note}" for note in text.notes]
+
+
+def parse_site(text: str | Sequence[float], crs: str | None = None) -> dict[str, float]:
+    """A site from "LAT,LON[,ELEVATION]" or from such numbers."""
+    cells = re.split(";" if ";" in text else ",", text) if isinstance(text, str) else list(text)
+    if len(cells) not in (2, 3):
+        raise InputError(f"--at {text} is not a place. Give LAT,LON or LAT,LON,ELEVATION.")
+    names = ["latitude", "longitude", "elevation"][: len(cells)]
+    try:
+        site = read_positions(table_of("", names, [[str(cell)] for cell in cells], 1), crs)
+    except InputError as error:
+        raise InputError(f"--at {text}: {str(error).removeprefix(', line 1: ')}") from None
+    if np.isnan(site["latitude"] + site["longitude"]).any():
+        raise InputError(f"--at {text} is not a place. Give LAT,LON in degrees.")
+    return {name: float(values[0]) for name, values in site.items()}
+
+
+SitesLike: TypeAlias = TableLike | Sequence[float] | Sequence[str | Sequence[float]] | None
+
+
+def read_sites(given: SitesLike, crs: str | None = None) -> pd.DataFrame:
+    """Sites from a table, a file, one (latitude, longitude[, elevation]) or a list of them."""
+    if isinstance(given, pd.DataFrame | str | os.PathLike):
+        return read_places(given, crs, "site")[0]
+    places: list[Any] = [] if given is None else list(given)
+    if places and isinstance(places[0], Real):
+        places = [places]
+    names = pd.Index([f"site{row + 1}" for row in range(len(places))], name="site", dtype=object)
+    sites = pd.DataFrame([parse_site(place, crs) for place in places], names)
+    return sites.reindex(columns=["latitude", "longitude", "elevation"])

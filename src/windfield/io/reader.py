@@ -1,0 +1,177 @@
+"""Reading any mix of files into a Network."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from windfield._tasks import in_threads
+from windfield.errors import InputError, listing
+from windfield.io.assemble import TooLargeError, assemble
+from windfield.io.clocks import in_utc
+from windfield.io.formats.known import recognise
+from windfield.io.formats.plain import NoWindError, read_plain
+from windfield.io.identity import StationIndex, identify
+from windfield.io.netcdf import is_netcdf, load_network, series_of_network
+from windfield.io.options import ReadOptions, parse_zone, standard_offset
+from windfield.io.places import read_places
+from windfield.io.series import Series
+from windfield.io.sources import PathLike, Source, is_bystander, list_sources, unpack
+from windfield.io.tables.containers import TableLike, frame_text, texts_in
+from windfield.io.tables.text import Text
+from windfield.network.network import DAY, Network
+from windfield.network.simulate import SIMULATED
+
+Period = tuple[pd.Timestamp | None, pd.Timestamp | None]
+
+
+@dataclass
+class _Haul:
+    """What one input gave. Notes are (file, text)."""
+
+    series: list[Series] = field(default_factory=list)
+    saved: list[Network] = field(default_factory=list)
+    notes: list[tuple[str, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    lists: list[Text] = field(default_factory=list)
+
+
+def _read_text(
+    text: Text, source: Source, options: ReadOptions, index: StationIndex
+) -> list[Series]:
+    known = recognise(text, options.format)
+    if known is None:
+        stem = index.in_file_name(source.stem)
+        series = read_plain(text, stem, options, lambda name: index.find(name) is not None)
+    else:
+        series = known.read(text, source, options)
+    text.notes.insert(0, f"Read as {known.title if known else 'a plain table'}.")
+    return [in_utc(part, options.stamp_zone, text.notes) for part in series]
+
+
+def _tables(given: Source | pd.DataFrame, haul: _Haul) -> Iterator[tuple[Source, Text]]:
+    if isinstance(given, pd.DataFrame):
+        yield Source("The DataFrame", "station", bytes), frame_text("The DataFrame", given)
+        return
+    for source, data in unpack(given):
+        if is_netcdf(data):
+            haul.saved.append(load_network(source.label, data))
+            continue
+        sheets = texts_in(source.label, data)
+        for sheet, text in sheets:
+            several = len(sheets) > 1
+            yield replace(source, name=sheet, named_by_user=False) if several else source, text
+
+
+def _read_input(options: ReadOptions, index: StationIndex, given: Source | pd.DataFrame) -> _Haul:
+    haul = _Haul()
+    if isinstance(given, Source) and is_bystander(given):
+        haul.notes.append((given.label, "Passed over, as no table."))
+        return haul
+
+    def skip(error: InputError) -> None:
+        if not options.skip_unreadable:
+            raise error
+        haul.warnings.append(f"Skipped: {error}")
+
+    try:
+        for source, text in _tables(given, haul):
+            try:
+                haul.series += _read_text(text, source, options, index)
+            except NoWindError as error:
+                if not _describes_stations(text, source):
+                    skip(error)
+                    continue
+                text.notes[:] = ["Passed over, as it describes stations and holds no wind."]
+                haul.lists.append(text)
+            except InputError as error:
+                skip(error)
+                continue
+            haul.notes += [(text.label, note) for note in dict.fromkeys(text.notes)]
+            if any(SIMULATED in line for line in text.head[:3]):
+                haul.warnings.append(SIMULATED)
+    except InputError as error:
+        skip(error)
+    return haul
+
+
+def _describes_stations(text: Text, source: Source) -> bool:
+    start = " ".join(text.head[:5]).lower()
+    side_file = source.name.lower().startswith("metadaten_") or "stations_id von_datum" in start
+    listed = "lat" in start and "lon" in start and not any(w in start for w in ("time", "date"))
+    return side_file or (not source.named_by_user and (listed or "wgs84_lat" in start))
+
+
+def _short(label: str) -> str:
+    """A file without its folders, which a report for others should not show."""
+    return label.replace("\\", "/").rpartition("/")[2]
+
+
+def _merged_notes(notes: list[tuple[str, str]]) -> list[str]:
+    """One line for each kind of note, however many files it holds for; counts are added up."""
+    files: dict[str, list[str]] = {}
+    totals: dict[str, int] = {}
+    for label, note in notes:
+        text, _, count = note.rstrip(".").rpartition(": ")
+        if count.isdigit():
+            note = text + ": {}."
+            totals[note] = totals.get(note, 0) + int(count)
+        files.setdefault(note, []).append(label)
+    return [
+        (_short(labels[0]) if len(labels) == 1 else f"{len(labels)} files, as {_short(labels[0])}")
+        + ": "
+        + (note.replace("{}", f"{totals[note]:,}") if note in totals else note)
+        for note, labels in files.items()
+    ]
+
+
+def _near_period(series: Series, period: Period) -> Series:
+    """Drop rows outside the period, for an archive that does not fit in memory whole."""
+    if series.stamps is None or period == (None, None):
+        return series
+    start, end = (np.nan if stamp is None else stamp.timestamp() for stamp in period)
+    seconds = series.stamps.seconds
+    return series.rows(~((seconds < start - DAY) | (seconds > end + DAY)))
+
+
+def read_network(
+    inputs: Sequence[PathLike | pd.DataFrame],
+    stations: TableLike | None,
+    options: ReadOptions,
+    period: Period = (None, None),
+) -> Network:
+    """Read files, folders, archives, saved networks and DataFrames into one network."""
+    table, notes = (None, []) if stations is None else read_places(stations, options.crs, "station")
+    index = StationIndex(table)
+    frames = [given for given in inputs if isinstance(given, pd.DataFrame)]
+    paths = [given for given in inputs if not isinstance(given, pd.DataFrame)]
+    hauls = in_threads(partial(_read_input, options, index), [*list_sources(paths), *frames])
+    series = [part for haul in hauls for part in haul.series]
+    saved = [network for haul in hauls for network in haul.saved]
+    warnings = [warning for haul in hauls for warning in haul.warnings]
+    notes = _merged_notes([note for haul in hauls for note in haul.notes]) + notes
+    if len(saved) == 1 and not series and stations is None and options.stamp_zone is None:
+        return saved[0].noting(notes, warnings)
+    for network in saved:
+        series += [in_utc(part, options.stamp_zone, notes) for part in series_of_network(network)]
+        warnings += [SIMULATED] * network.simulated
+    if not series:
+        cause = f" {warnings[0]}" if warnings else " Name files that hold wind speeds."
+        raise InputError(f"No wind was found in {listing(paths) or 'the input'}.{cause}")
+    series, places, more = identify(series, index, options.sensor_height)
+    try:
+        network = assemble(series, places, options.min_hour_coverage)
+    except TooLargeError:
+        near = [_near_period(part, period) for part in series]
+        network = assemble(near, places, options.min_hour_coverage)
+    offset = next((network.utc_offset for network in saved), None)
+    if options.timezone:
+        offset = standard_offset(parse_zone(options.timezone), network.time[-1].year)
+    return replace(
+        network,
+        utc_offset=offset,
+        notes=tuple(dict.fromkeys([*notes, *more, *network.notes])),
+        simulated=SIMULATED in warnings,
+    ).noting(warnings=warnings)

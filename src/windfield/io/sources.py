@@ -1,0 +1,157 @@
+"""From paths to the bytes of each file, through folders, .gz and .zip."""
+
+import gzip
+import io
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from windfield.errors import InputError
+
+MAX_UNPACKED_BYTES = 2_000_000_000
+MAX_NESTING = 3
+_ARCHIVE_FAULTS = (
+    OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError,
+)  # fmt: skip
+# What lies beside the data in a folder or an archive, and is no table.
+_BYSTANDERS = {".pdf", ".html", ".htm", ".md", ".png", ".jpg", ".tif", ".json", ".geojson", ".docx"}
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or a member of an archive. ``label`` names it in messages."""
+
+    label: str
+    name: str
+    load: Callable[[], bytes]
+    neighbours: Callable[[], Sequence["Source"]] = field(default=tuple)
+    named_by_user: bool = True
+
+    @property
+    def stem(self) -> str:
+        """The name without its extension."""
+        suffix = PurePosixPath(self.name).suffix
+        return self.name[: -len(suffix)] if suffix[1:].isalpha() else self.name
+
+
+def _too_large(label: str) -> InputError:
+    return InputError(
+        f"{label} holds over {MAX_UNPACKED_BYTES / 1e9:g} GB when unpacked, the limit for one "
+        "file. Split it, for example by year."
+    )
+
+
+def _drain(label: str, open_stream: Callable[[], IO[bytes] | gzip.GzipFile]) -> bytes:
+    blocks, size = [], 0
+    try:
+        with open_stream() as stream:
+            while block := stream.read(1 << 24):
+                blocks.append(block)
+                size += len(block)
+                # A block of this size without a line end is no table, however far it unpacks.
+                if size > MAX_UNPACKED_BYTES or (len(blocks) > 1 and not _has_line_end(block)):
+                    break
+    except _ARCHIVE_FAULTS as error:
+        raise InputError(f"{label} cannot be read ({error}). Copy or download it again.") from None
+    if size > MAX_UNPACKED_BYTES:
+        raise _too_large(label)
+    return b"".join(blocks)
+
+
+def _has_line_end(block: bytes) -> bool:
+    return len(block) < 1 << 24 or b"\n" in block or b"\r" in block
+
+
+def _read_file(path: Path) -> bytes:
+    if path.is_file() and path.stat().st_size > MAX_UNPACKED_BYTES:
+        raise _too_large(str(path))
+    return _drain(str(path), lambda: path.open("rb"))
+
+
+def file_source(given: PathLike, named_by_user: bool = True) -> Source:
+    """One file on disk."""
+    path = Path(given)
+    if not os.path.exists(path):  # noqa: PTH110  (Path.exists raises on an overlong name)
+        raise InputError(f"{path} does not exist. Check the path.")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name one file.")
+
+    def neighbours() -> list[Source]:
+        return [file_source(other) for other in sorted(path.parent.iterdir()) if other.is_file()]
+
+    return Source(str(path), path.name, partial(_read_file, path), neighbours, named_by_user)
+
+
+def _is_hidden(parts: Sequence[str]) -> bool:
+    clutter = ("__macosx", "thumbs.db", "desktop.ini")
+    return any(part.startswith((".", "~$")) or part.lower() in clutter for part in parts)
+
+
+def is_bystander(source: Source) -> bool:
+    """Whether a file found beside the data is plainly a document or a picture."""
+    name = PurePosixPath(source.name.lower())
+    about = name.name.startswith(("readme", "license", "licence"))
+    return not source.named_by_user and (name.suffix in _BYSTANDERS or about)
+
+
+def list_sources(paths: Sequence[PathLike]) -> list[Source]:
+    """The files named, and those in the folders named, each once."""
+    found: dict[Path, Source] = {}
+    for path in map(Path, paths):
+        if os.path.isdir(path):  # noqa: PTH112
+            for inside in sorted(path.rglob("*")):
+                if inside.is_file() and not _is_hidden(inside.relative_to(path).parts):
+                    found.setdefault(inside.resolve(), file_source(inside, named_by_user=False))
+        elif not os.path.exists(path) and set(path.name) & set("*?"):  # noqa: PTH110
+            # Windows shells leave wildcards to the program.
+            for match in sorted(path.parent.glob(path.name)) or [path]:
+                found[match.resolve()] = file_source(match)
+        else:
+            source = file_source(path)
+            found[path.resolve()] = source
+    return list(found.values())
+
+
+def unpack(source: Source, depth: int = 0) -> Iterator[tuple[Source, bytes]]:
+    """The plain files inside a source, with their bytes. A workbook counts as a plain file."""
+    data = source.load()
+    if depth > MAX_NESTING:
+        raise InputError(f"{source.label} nests over {MAX_NESTING} archives deep. Unpack it first.")
+    if data.startswith(b"\x1f\x8b"):
+        name = source.name[:-3] if source.name.lower().endswith(".gz") else source.name
+        load = partial(_drain, source.label, lambda: gzip.GzipFile(fileobj=io.BytesIO(data)))
+        yield from unpack(replace(source, name=name, load=load), depth + 1)
+    elif data.startswith(b"PK\x03\x04") and (members := _members(source, data)) is not None:
+        for member in members:
+            if not is_bystander(member):
+                yield from unpack(member, depth + 1)
+    else:
+        yield source, data
+
+
+def _members(source: Source, data: bytes) -> list[Source] | None:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except _ARCHIVE_FAULTS as error:
+        raise InputError(f"{source.label} is a broken zip ({error}). Download it again.") from None
+    if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
+        return None
+    if sum(entry.file_size for entry in archive.infolist()) > 10 * MAX_UNPACKED_BYTES:
+        raise _too_large(source.label)
+    members: list[Source] = []
+    for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+        path, label = PurePosixPath(entry.filename), f"{source.label}/{entry.filename}"
+        if entry.file_size > MAX_UNPACKED_BYTES:
+            raise _too_large(label)
+        if not entry.filename.endswith("/") and not _is_hidden(path.parts):
+            load = partial(_drain, label, partial(archive.open, entry))
+            members.append(Source(label, path.name, load, lambda: members, named_by_user=False))
+    return members

@@ -1,0 +1,1 @@
+"""The one table engine: from bytes to checked columns of text, numbers and dates."""

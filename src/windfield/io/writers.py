@@ -1,0 +1,117 @@
+"""Writers of CSV, JSON and GeoTIFF."""
+
+import dataclasses
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from windfield._arrays import Array
+from windfield.io.netcdf import FORMAT_VERSION
+from windfield.network.network import DAY, MEASURED, Network
+from windfield.network.simulate import SIMULATED
+
+
+def as_text(cell: object) -> object:
+    """Keep a name from being run as a formula when a spreadsheet opens the file."""
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{cell}"
+    return cell
+
+
+def write_csv(table: pd.DataFrame, path: Path, decimals: int | None = 3, remark: str = "") -> None:
+    """Write the columns of a table as UTF-8; stamps become ISO 8601 in UTC."""
+    columns = {}
+    for name, column in table.items():
+        if column.dtype.kind == "M":
+            codes, stamps = pd.factorize(column)
+            column = pd.Categorical.from_codes(codes, stamps.strftime("%Y-%m-%dT%H:%M:%SZ"))
+        elif column.dtype.kind == "f" and decimals is not None:
+            column = column.round(6 if name in ("latitude", "longitude") else decimals).to_numpy()
+        elif column.dtype.kind == "O":
+            column = column.map({cell: as_text(cell) for cell in column.unique()}).to_numpy()
+        columns[as_text(name)] = np.asarray(column)
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        stream.write(f"# {remark}\n" if remark else "")
+        pd.DataFrame(columns).to_csv(stream, index=False, lineterminator="\n")
+
+
+def tidy_table(network: Network) -> pd.DataFrame:
+    """A row for each valid record, with the station's position beside it."""
+    station, time = np.nonzero(~np.isnan(network.data["speed"].to_numpy()))
+    table = pd.DataFrame({"station": network.stations.index[station]})
+    if network.step >= DAY:
+        table["time"] = network.time.strftime("%Y-%m-%d")[time]
+    elif network.step and network.stations["clock_known"].all():
+        table["time"] = network.time[time]
+    elif network.step:
+        zone = np.where(network.stations["clock_known"], "Z", "")[station]
+        table["time (local)"] = network.time.strftime("%Y-%m-%dT%H:%M:%S")[time] + zone
+    for name in (*MEASURED, "flags"):
+        if name in network.data:
+            table[name] = network.data[name].to_numpy()[station, time]
+    for name in ("latitude", "longitude", "elevation", "height"):
+        if network.stations[name].notna().any():
+            table[name] = network.stations[name].to_numpy()[station]
+    return table
+
+
+def write_tidy(network: Network, path: Path) -> None:
+    """Write a network as one long CSV table."""
+    write_csv(tidy_table(network), path, 6, SIMULATED if network.simulated else "")
+
+
+def plain(value: Any) -> Any:
+    """Nested results as the types that JSON has. NaN and infinity become null."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return plain(dataclasses.asdict(value))
+    if isinstance(value, float):
+        return float(f"{value:.10g}") if math.isfinite(value) else None
+    return value.isoformat() + "Z" if isinstance(value, pd.Timestamp) else value
+
+
+def json_text(results: dict[str, Any]) -> str:
+    """One JSON object, with the format version first."""
+    return json.dumps({"format_version": FORMAT_VERSION} | plain(results), allow_nan=False)
+
+
+def _bands(grid: xr.Dataset) -> dict[str, tuple[Array, str]]:
+    bands = {}
+    for period in grid["period"].values:
+        for name, layer in grid.data_vars.items():
+            values = layer.sel(period=period) if "period" in layer.dims else layer
+            label = f"{name} {period}" if "period" in layer.dims and period != "all" else str(name)
+            bands[label] = values.to_numpy(), layer.attrs.get("units", "")
+    return bands
+
+
+def write_geotiff(grid: xr.Dataset, path: Path) -> None:
+    """Write each layer as a named band on WGS 84. The first two are the mean and its deviation."""
+    import rasterio
+
+    latitude, longitude = grid["latitude"].to_numpy(), grid["longitude"].to_numpy()
+    tall, wide = latitude[0] - latitude[1], longitude[1] - longitude[0]
+    transform = rasterio.Affine(wide, 0, longitude[0] - wide / 2, 0, -tall, latitude[0] + tall / 2)
+    bands = _bands(grid)
+    with rasterio.open(
+        path, "w", "GTiff", len(longitude), len(latitude), len(bands), "EPSG:4326", transform,
+        "float32", np.nan, compress="deflate", interleave="band", bigtiff="if_safer",
+    ) as raster:  # fmt: skip
+        for band, (label, (values, unit)) in enumerate(bands.items(), start=1):
+            raster.write(values.astype(np.float32), band)
+            raster.set_band_description(band, label)
+            raster.set_band_unit(band, unit)
+        tags = {key: value for key, value in grid.attrs.items() if isinstance(value, str | float)}
+        raster.update_tags(windfield_format_version=FORMAT_VERSION, **tags)

@@ -1,0 +1,1 @@
+"""What was measured: the Network, its selection, quality flags and simulation."""

@@ -1,0 +1,41 @@
+"""Whether a record can stand for all hours and all seasons."""
+
+import calendar
+
+import numpy as np
+
+from windfield.errors import listing
+from windfield.network.network import HOUR, Network, clock_name
+
+
+def coverage_warnings(network: Network) -> list[str]:
+    """Warn where hours of the day or months of the year are missing or count unequally."""
+    reporting = (~np.isnan(network.speed)).sum(axis=0)
+    if not network.step or not reporting.any():
+        return []
+    warnings = []
+    if network.has_hours:
+        offset = float(np.median(network.offsets))
+        by_hour = np.bincount(network.local_hours(offset), reporting, 24)
+        seen = np.flatnonzero(by_hour > 0.1 * by_hour.max())
+        gaps = np.diff(seen, append=seen[0] + 24)
+        if gaps.max() > max(6, network.step / HOUR):
+            first, last = (seen[gaps.argmax()] + 1) % 24, (seen[gaps.argmax()] + gaps.max()) % 24
+            part = "Nights are" if (2 - first) % 24 < gaps.max() - 1 else "Part of the day is"
+            warnings.append(
+                f"{part} missing: there are hardly any records from {first:02d}:00 to "
+                f"{last:02d}:00 ({clock_name(offset)}). No figure here holds for the whole day."
+            )
+    by_month = np.bincount(network.months - 1, reporting > 0, 12)
+    absent = [calendar.month_abbr[m + 1] for m in np.flatnonzero(by_month < 0.1 * by_month.max())]
+    if absent:
+        warnings.append(
+            f"Months are missing ({listing(absent, 12)}). The figures describe "
+            f"{network.period} and not a whole year."
+        )
+    elif by_month.max() > 1.6 * by_month.min():
+        warnings.append(
+            "The record holds some months more often than others, so plain means lean toward "
+            "their season. Select whole years with --from and --to."
+        )
+    return warnings

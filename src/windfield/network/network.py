@@ -1,0 +1,255 @@
+"""The Network: stations by time."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from windfield._arrays import Array
+from windfield.errors import InputError, listing
+from windfield.terrain.sphere import Frame, unwrap_longitude
+
+HOUR = 3600
+DAY = 24 * HOUR
+MONTH = 2_629_746
+DEFAULT_HEIGHT = 10.0
+
+# Bits of ``flags``. Those of the vane hide the direction alone; the others hide the whole record.
+FLAGS = {
+    "impossible": 1,
+    "spike": 2,
+    "stuck_anemometer": 4,
+    "stuck_vane": 8,
+    "wrong_unit": 16,
+    "shifted_clock": 32,
+    "turned_vane": 64,
+    "level_step": 128,
+}
+VANE_FLAGS = FLAGS["stuck_vane"] | FLAGS["turned_vane"]
+
+_ATTRIBUTES = {
+    "speed": {"standard_name": "wind_speed", "units": "m s-1"},
+    "direction": {"standard_name": "wind_from_direction", "units": "degree"},
+    "temperature": {"standard_name": "air_temperature", "units": "degC"},
+    "pressure": {"standard_name": "surface_air_pressure", "units": "hPa"},
+    "latitude": {"standard_name": "latitude", "units": "degrees_north"},
+    "longitude": {"standard_name": "longitude", "units": "degrees_east"},
+    "elevation": {"standard_name": "surface_altitude", "units": "m"},
+    "height": {"standard_name": "height", "units": "m", "positive": "up"},
+    "station": {"cf_role": "timeseries_id"},
+}
+MEASURED = ("speed", "direction", "temperature", "pressure")
+# Columns of the stations table that every network has; any other is a covariate.
+STATION_COLUMNS = (
+    "name", "mast", "latitude", "longitude", "elevation", "height", "records", "mean_as_read",
+    "clock_known",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Wind series at stations, on one time axis in UTC.
+
+    Attributes
+    ----------
+    data
+        ``speed`` (m/s) and ``direction`` (degrees, NaN in a calm) by station and time, exactly as
+        measured; ``flags`` beside them; ``temperature`` (°C) and ``pressure`` (hPa) where known.
+        A station is one series: a mast is several that share a ``mast`` name.
+    step
+        Seconds between stamps, or 0 for a bare table of means. A stamp ends its interval, except
+        that at steps of a day or more it names the day or month that it starts.
+    utc_offset
+        Hours from UTC to local standard time; ``None`` takes them from the longitude.
+    notes, warnings
+        What was inferred, converted or dropped on the way; and reasons for distrust.
+    simulated
+        Whether the data come from the simulator.
+    """
+
+    data: xr.Dataset
+    step: int
+    utc_offset: float | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    simulated: bool = False
+
+    @classmethod
+    def from_arrays(
+        cls, stations: pd.DataFrame, time: pd.DatetimeIndex, step: int, **measured: Array
+    ) -> "Network":
+        """Build from a table indexed by station, naive UTC stamps and station × time arrays."""
+        ids = np.array([str(station) for station in stations.index], object)
+        table = stations.reindex(columns=list(dict.fromkeys([*STATION_COLUMNS, *stations])))
+        speed = measured["speed"]
+        count = np.isfinite(speed).sum(axis=1)
+        defaults = {
+            "name": ids,
+            "mast": ids,
+            "height": DEFAULT_HEIGHT,
+            "records": count,
+            "mean_as_read": np.nansum(speed, axis=1) / np.maximum(count, 1),
+            "clock_known": 1,
+        }
+        columns = {}
+        for name in table:
+            kind = object if name in ("name", "mast") else float
+            given = table[name].to_numpy(kind)
+            columns[name] = np.where(pd.isna(given), defaults.get(name, np.nan), given).astype(kind)
+        direction = measured.get("direction", np.nan)
+        measured["direction"] = np.where(speed > 0, np.mod(direction, 360.0), np.nan)
+        data = xr.Dataset(
+            {name: (("station", "time"), values) for name, values in measured.items()},
+            {"station": ids, "time": time.as_unit("ns")}
+            | {name: ("station", values) for name, values in columns.items()},
+        )
+        for name in set(_ATTRIBUTES) & set(map(str, data.variables)):
+            data[name].attrs.update(_ATTRIBUTES[name])
+        return cls(data, step)
+
+    def __len__(self) -> int:
+        return self.data.sizes["station"]
+
+    def __repr__(self) -> str:
+        return f"<Network of {len(self)} stations, {self.period}>"
+
+    @cached_property
+    def stations(self) -> pd.DataFrame:
+        """A row for each station: position (degrees), elevation and height (m), covariates."""
+        extra = [str(name) for name in self.data.coords if name not in ("station", "time")]
+        columns = {n: self.data[n].to_numpy() for n in dict.fromkeys([*STATION_COLUMNS, *extra])}
+        return pd.DataFrame(columns, index=pd.Index(self.data["station"].values, name="station"))
+
+    @cached_property
+    def time(self) -> pd.DatetimeIndex:
+        """The stamps, naive, in UTC."""
+        return pd.DatetimeIndex(self.data["time"].values, name="time")
+
+    @cached_property
+    def midpoints(self) -> pd.DatetimeIndex:
+        """The middle of each interval, which decides its hour, day and month."""
+        half = pd.Timedelta(seconds=self.step // 2)
+        return self.time + half if self.step >= DAY else self.time - half
+
+    @cached_property
+    def months(self) -> Array:
+        """Calendar month of each interval, 1 to 12."""
+        return np.asarray(self.midpoints.month)
+
+    @cached_property
+    def slots(self) -> Array:
+        """Steps from the first stamp to each stamp; a selection leaves holes in this count."""
+        seconds = (self.time - self.time[0]).total_seconds().to_numpy()
+        return np.asarray(np.round(seconds / (self.step or 1)), int)
+
+    @property
+    def has_hours(self) -> bool:
+        """Whether the step resolves the time of day."""
+        return 0 < self.step < DAY
+
+    @property
+    def period(self) -> str:
+        """First and last day, in words."""
+        if not self.step:
+            return "means without dates"
+        return f"{self.midpoints[0]:%Y-%m-%d} to {self.midpoints[-1]:%Y-%m-%d}"
+
+    @cached_property
+    def speed(self) -> Array:
+        """Speeds in m/s (station × time), with flagged values as NaN."""
+        return self._unflagged("speed", 255 - VANE_FLAGS)
+
+    @cached_property
+    def direction(self) -> Array:
+        """Directions in degrees (station × time), with flagged values as NaN."""
+        return self._unflagged("direction", 255)
+
+    def _unflagged(self, name: str, bits: int) -> Array:
+        values = self.data[name].to_numpy()
+        if "flags" not in self.data:
+            return values
+        return np.where(self.data["flags"].to_numpy() & bits, np.nan, values)
+
+    def offset_at(self, longitude: float) -> float:
+        """Hours from UTC to local standard time.
+
+        Without a given zone, a network under 20° wide takes one offset from its centre.
+        """
+        if self.utc_offset is not None:
+            return self.utc_offset
+        placed = self.stations.dropna(subset=["latitude", "longitude"])
+        if placed.empty:
+            return 0.0
+        centre = Frame.around(placed).longitude
+        narrow = np.ptp(unwrap_longitude(placed["longitude"], centre)) < 20
+        return float(round((centre if narrow or np.isnan(longitude) else longitude) / 15))
+
+    def local_hours(self, offset: float) -> Array:
+        """Hour of day in which each interval lies, 0 to 23, at ``offset`` hours from UTC."""
+        return np.asarray((self.midpoints + pd.Timedelta(hours=offset)).hour)
+
+    @cached_property
+    def offsets(self) -> Array:
+        """Each station's hours to local standard time; 0 where the stamps are already local."""
+        longitudes = self.stations["longitude"].round(0)
+        by_longitude = {value: self.offset_at(value) for value in longitudes.dropna().unique()}
+        offsets = longitudes.map(by_longitude).astype(float).fillna(self.offset_at(np.nan))
+        return np.where(self.stations["clock_known"] > 0, offsets, 0.0)
+
+    def named(self, names: Iterable[str]) -> Array:
+        """Which stations have one of these codes, names or masts, in any letter case."""
+        table = self.stations.reset_index()[["station", "name", "mast"]]
+        keys, chosen = table.map(station_key).to_numpy(), np.zeros(len(self), bool)
+        for name in names:
+            found = (keys == station_key(str(name))).any(axis=1)
+            if not found.any():
+                raise InputError(
+                    f"There is no station {name!r}. Choose from {listing(table['station'])}."
+                )
+            chosen |= found
+        return chosen
+
+    def take(self, stations: Array | None = None, times: Array | None = None) -> "Network":
+        """The part picked by masks or positions along each axis."""
+        picks = {"station": stations, "time": times}
+        data = self.data.isel({axis: pick for axis, pick in picks.items() if pick is not None})
+        return replace(self, data=data)
+
+    def with_columns(self, columns: Mapping[str, Array]) -> "Network":
+        """The same network with new or changed columns in its stations table."""
+        coords = {name: ("station", values) for name, values in columns.items()}
+        return replace(self, data=self.data.assign_coords(coords))
+
+    def noting(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> "Network":
+        """The same network with more notes and warnings."""
+        return replace(
+            self,
+            notes=tuple(dict.fromkeys([*self.notes, *notes])),
+            warnings=tuple(dict.fromkeys([*self.warnings, *warnings])),
+        )
+
+    def require_series(self, purpose: str) -> None:
+        """Refuse a bare table of means."""
+        if not self.step:
+            raise InputError(
+                f"{purpose} needs time series, and the input has one mean a station. "
+                "Such a table is enough for `windfield map`."
+            )
+
+
+def clock_name(offset: float) -> str:
+    """An offset in hours, written as UTC+01:00."""
+    hours, minutes = divmod(round(abs(offset) * 60), 60)
+    return f"UTC{'-' if offset < 0 else '+'}{hours:02d}:{minutes:02d}"
+
+
+def station_key(name: str) -> str:
+    """What two spellings of one station share: no letter case, leading zeros or ".0"."""
+    plain = " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip("'").split())
+    number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", plain)
+    return number[1] if number else plain

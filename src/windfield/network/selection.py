@@ -1,0 +1,106 @@
+"""Choosing stations and times."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windfield._arrays import Array, known_mean
+from windfield.errors import InputError, check_between, listing
+from windfield.network.network import DAY, Network
+from windfield.terrain.grid import Box, check_box
+from windfield.terrain.region import Region
+
+
+@dataclass(frozen=True)
+class Selection:
+    """See :func:`windfield.select`. Intervals are kept if their middle lies from start to end."""
+
+    start: pd.Timestamp | None = None
+    end: pd.Timestamp | None = None
+    months: Sequence[int] | None = None
+    hours: Sequence[int] | None = None
+    names: Sequence[str] | None = None
+    exclude: Sequence[str] | None = None
+    bbox: Box | None = None
+    region: Region | None = None
+    elevation: tuple[float, float] | None = None
+    max_height: float | None = None
+    min_coverage: float | None = None
+
+    def apply(self, network: Network) -> Network:
+        """The chosen part, with a note of what each rule removed."""
+        network = self._times(network)
+        for option, keep in self._station_rules(network):
+            keep = pd.Series(keep, network.stations.index)
+            network = _keep_stations(network, keep, option)
+        if self.min_coverage is not None:
+            check_between("--min-coverage", self.min_coverage, 0, 1)
+            coverage = pd.Series((~np.isnan(network.speed)).mean(axis=1), network.stations.index)
+            network = _keep_stations(network, coverage >= self.min_coverage, "--min-coverage")
+        return network
+
+    def _times(self, network: Network) -> Network:
+        if all(rule is None for rule in (self.start, self.end, self.months, self.hours)):
+            return network
+        network.require_series("Selecting times")
+        keep = np.ones(len(network.time), bool)
+        if self.start is not None:
+            keep &= network.midpoints >= self.start
+        if self.end is not None:
+            keep &= network.midpoints <= self.end
+        if self.months is not None:
+            keep &= np.isin(network.months, _checked("--months", self.months, 1, 12))
+        if self.hours is not None:
+            if not 0 < network.step < DAY:
+                raise InputError("The data have no times of day. Leave out --hours.")
+            hours = network.local_hours(float(np.median(network.offsets)))
+            keep &= np.isin(hours, _checked("--hours", self.hours, 0, 23))
+        if not np.isfinite(network.data["speed"].to_numpy()[:, keep]).any():
+            raise InputError(
+                f"No wind lies in the selected times. The data run from {network.period}: check "
+                "--from, --to, --months and --hours."
+            )
+        if keep.all():
+            return network
+        chosen = network.take(times=keep)
+        speed = chosen.data["speed"].to_numpy()
+        counted = chosen.with_columns(
+            {"records": np.isfinite(speed).sum(axis=1) * 1.0, "mean_as_read": known_mean(speed, 1)}
+        )
+        note = f"Selected {keep.sum():,} of {len(keep):,} times, {chosen.period}"
+        return counted.noting([f"{note}. Records now count these times."])
+
+    def _station_rules(self, network: Network) -> Iterator[tuple[str, Array]]:
+        stations = network.stations
+        if self.names is not None:
+            yield "--only", network.named(self.names)
+        if self.exclude is not None:
+            yield "--exclude", ~network.named(self.exclude)
+        if self.bbox is not None:
+            south, west, north, east = check_box("--bbox", self.bbox)
+            across = (stations["longitude"] - west) % 360 <= east - west
+            yield "--bbox", (stations["latitude"].between(south, north) & across).to_numpy()
+        if self.region is not None:
+            yield "--region", self.region.contains(stations)
+        if self.elevation is not None:
+            yield "--elevation", stations["elevation"].between(*self.elevation).to_numpy()
+        if self.max_height is not None:
+            yield "--max-height", (stations["height"] <= self.max_height).to_numpy()
+
+
+def _checked(option: str, values: Sequence[int], low: int, high: int) -> Sequence[int]:
+    for value in values:
+        check_between(f"A value of {option}", value, low, high)
+    return values
+
+
+def _keep_stations(network: Network, rule: pd.Series, option: str) -> Network:
+    keep = rule[network.stations.index].to_numpy()
+    if not keep.any():
+        raise InputError(f"{option} leaves no station. Widen it, and check the stations' table.")
+    if keep.all():
+        return network
+    note = f"{option} left out station {listing(network.stations.index[~keep])}."
+    return network.take(keep).noting([note])

@@ -1,0 +1,49 @@
+"use strict";
+const sections = JSON.parse(document.getElementById("payload").textContent);
+const config = { responsive: true, displaylogo: false, modeBarButtonsToRemove: ["lasso2d", "select2d"] };
+
+// A change is [new value], or an object of changes by key.
+function changed(base, change) {
+  if (Array.isArray(change)) return change[0];
+  const copy = Array.isArray(base) ? [...base] : { ...base };
+  for (const key in change) copy[key] = changed(base[key], change[key]);
+  return copy;
+}
+
+function fill(table, rows) {
+  table.replaceChildren();
+  rows.forEach((cells, index) => {
+    const row = table.insertRow();
+    for (const cell of cells) row.appendChild(document.createElement(index ? "td" : "th")).textContent = cell;
+  });
+}
+
+async function draw(key, blocks) {
+  for (const [name, block] of Object.entries(blocks)) {
+    const element = document.getElementById(`${key}-${name}`);
+    if (block.table) fill(element.querySelector("table"), block.table);
+    if (block.figure) {
+      // Plotly writes into what it is given.
+      const { data, layout } = structuredClone(block.figure);
+      await Plotly.react(element.querySelector(".plot"), data, layout, config);
+      await new Promise((resume) => setTimeout(resume));
+    }
+  }
+}
+
+let drawing = Promise.resolve();
+for (const [key, { blocks, choices }] of Object.entries(sections)) {
+  drawing = drawing.then(() => draw(key, blocks));
+  const picker = document.querySelector(`#${key} select`);
+  picker?.addEventListener("change", () => {
+    drawing = drawing.then(() => draw(key, changed(blocks, choices[picker.selectedIndex])));
+  });
+}
+drawing.then(() => (document.body.dataset.ready = "true"));
+
+// Figures keep their size on screen unless they are laid out again for the paper.
+matchMedia("print").addEventListener("change", () => {
+  for (const plot of document.querySelectorAll(".js-plotly-plot")) {
+    Plotly.relayout(plot, { width: null, height: null, autosize: true });
+  }
+});

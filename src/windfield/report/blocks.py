@@ -1,0 +1,60 @@
+"""The parts that a page is made of."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from windfield.report.figures.style import Figure
+
+
+@dataclass(frozen=True)
+class Block:
+    """A figure, a table or a list, with a sentence on how to read it.
+
+    With none of the three, the sentence says why the data cannot support it.
+    """
+
+    key: str
+    title: str
+    reading: str
+    figure: Figure | None = None
+    table: Sequence[Sequence[str]] | None = None
+    lines: Sequence[str] = ()
+    size: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """Blocks under a heading. With ``choices``, a picker swaps in each choice's own blocks."""
+
+    key: str
+    title: str
+    lead: str = ""
+    blocks: Sequence[Block] = ()
+    choices: Mapping[str, Sequence[Block]] = field(default_factory=dict)
+
+
+def number(value: Any, form: str = ".2f") -> str:
+    """A number as the page shows it; a dash where it is unknown."""
+    return format(value, form) if np.isfinite(value) else "–"
+
+
+def cells(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> list[list[str]]:
+    """Rows of text, the heading first. ``columns`` gives each one's heading and number format."""
+    shown = {name: look for name, look in columns.items() if name in table}
+    rows = [
+        [number(row[name], form) if form else str(row[name]) for name, (_, form) in shown.items()]
+        for row in table.to_dict("records")
+    ]
+    return [[heading for heading, _ in shown.values()], *rows]
+
+
+def each_place(data: xr.Dataset, dim: str) -> Iterator[dict[str, Any]]:
+    """Each station's or site's variables, with the axes, as plain arrays."""
+    arrays = {str(name): (dim in v.dims, v.to_numpy()) for name, v in data.variables.items()}
+    for row in range(data.sizes[dim]):
+        yield {name: values[row] if own else values for name, (own, values) in arrays.items()}

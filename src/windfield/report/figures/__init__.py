@@ -1,0 +1,1 @@
+"""Figures as Plotly specifications: plain dictionaries, which are quick to build and to embed."""

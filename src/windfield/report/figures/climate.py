@@ -1,0 +1,121 @@
+"""Figures of one station's or one site's climate."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from windfield.climate.weibull import Weibull
+from windfield.network.network import clock_name
+from windfield.report.figures.style import (
+    MONTHS,
+    ORANGE,
+    SKY,
+    SPEED,
+    Figure,
+    axis,
+    band,
+    colour_bar,
+    figure,
+    line,
+    rounded,
+)
+
+# One place's variables and their axes, by name.
+Climate = Mapping[str, Any]
+_HOURS = [hour + 0.5 for hour in range(24)]
+
+
+def _polar(traces: list[dict[str, Any]], legend: str) -> Figure:
+    compass = {
+        "direction": "clockwise",
+        "rotation": 90,
+        "tickvals": list(range(0, 360, 45)),
+        "ticktext": ["N", "NE", "E", "SE", "S", "SW", "W", "NW"],
+    }
+    shares = {"ticksuffix": "%", "angle": 67.5, "tickangle": 67.5, "nticks": 5, "showline": False}
+    return figure(
+        traces,
+        polar={"angularaxis": compass, "radialaxis": shares, "bargap": 0.08},
+        legend={"title": {"text": legend}, "x": 1.08, "y": 0.5},
+        margin={"l": 30, "r": 10, "t": 28, "b": 36},
+    )
+
+
+def rose(climate: Climate) -> Figure:
+    """Share of the time by direction and speed class."""
+    from plotly.colors import sample_colorscale
+
+    edges = list(climate["speed_class"])
+    names = [f"{low:g}–{high:g}" for low, high in pairwise(edges)] + [f"over {edges[-1]:g}"]
+    colours = sample_colorscale("Viridis", np.linspace(0.05, 0.95, len(edges) + 1)[1:].tolist())
+    traces = [
+        {
+            "type": "barpolar",
+            "theta": rounded(climate["sector"]),
+            "r": rounded(100 * shares),
+            "name": name,
+            "marker": {"color": colour},
+        }
+        for shares, name, colour in zip(climate["rose"].T, names, colours, strict=True)
+    ]
+    calm, unknown = climate["calm_share"], climate["unknown_direction_share"]
+    rest = {"text": f"Calm {calm:.1%}, no direction {unknown:.1%}", "showarrow": False}
+    drawn = _polar(traces, "m/s")
+    drawn["layout"]["annotations"] = [rest | {"x": 1, "y": -0.12, "xanchor": "center"}]
+    return drawn
+
+
+def energy_rose(climate: Climate) -> Figure:
+    """Share of the wind's energy by direction."""
+    petals = {"theta": rounded(climate["sector"]), "r": rounded(100 * climate["energy_rose"])}
+    return _polar([{"type": "barpolar", "name": "Energy", **petals}], "")
+
+
+def distribution(climate: Climate) -> Figure:
+    """The histogram with its Weibull curve."""
+    shares = np.nan_to_num(climate["frequency"])
+    top = min(int(np.searchsorted(np.cumsum(shares), 0.999)) + 2, len(shares) - 1)
+    fit = Weibull(climate["weibull_k"], climate["weibull_c"], climate.get("weibull_calm", 0.0))
+    speeds = np.arange(0.5, top, 0.5)
+    curve = fit.cdf(speeds + 0.5) - np.where(speeds > 0.5, fit.cdf(speeds - 0.5), 0.0)
+    bars = {"type": "bar", "x0": 0.5, "dx": 1, "y": rounded(100 * shares[:top])}
+    name = f"Weibull, k = {fit.k:.2f}, c = {fit.c:.2f} m/s" if fit.k > 0 else "No Weibull fits"
+    return figure(
+        [
+            bars | {"name": "Share", "marker": {"color": SKY}},
+            line(None, np.round(100 * curve, 2), name, ORANGE, x0=0.5, dx=0.5),
+        ],
+        xaxis=axis(SPEED),
+        yaxis=axis("Time in each 1 m/s (%)"),
+        bargap=0.05,
+    )
+
+
+def hour_axis(climate: Climate) -> dict[str, Any]:
+    """The hour of day, with the name of its clock."""
+    offset = climate["utc_offset"]
+    clock = clock_name(offset) if np.isfinite(offset) else "the file's own clock"
+    return axis(f"Hour of day, standard time ({clock})", range=[0, 24], dtick=3)
+
+
+def typical_day(climate: Climate) -> Figure:
+    """Mean speed by hour of day."""
+    traces = [line(_HOURS, climate["diurnal_mean"], "Mean", mode="lines+markers")]
+    if "diurnal_q05" in climate:
+        traces[:0] = band(_HOURS, climate["diurnal_q05"], climate["diurnal_q95"], "90% interval")
+    return figure(traces, xaxis=hour_axis(climate), yaxis=axis(SPEED, rangemode="tozero"))
+
+
+def typical_year(climate: Climate) -> Figure:
+    """Mean speed by calendar month."""
+    bars = {"type": "bar", "x": MONTHS, "y": rounded(climate["monthly_mean"]), "name": "Mean"}
+    return figure([bars], xaxis=axis("Month"), yaxis=axis(SPEED))
+
+
+def month_hour(climate: Climate) -> Figure:
+    """The 12 × 24 table of mean speeds."""
+    cells = {"type": "heatmap", "x0": 0.5, "dx": 1, "y": MONTHS, "colorscale": "Viridis"}
+    cells |= {"z": rounded(climate["month_hour_mean"], 1), "colorbar": colour_bar(SPEED)}
+    return figure([cells], xaxis=hour_axis(climate), yaxis=axis("Month", autorange="reversed"))

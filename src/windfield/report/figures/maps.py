@@ -1,0 +1,144 @@
+"""Maps, on plain axes of longitude and latitude: they need no tiles and no network."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from windfield.report.figures.style import (
+    GREY,
+    INK,
+    MONTHS,
+    RED,
+    Figure,
+    axis,
+    colour_bar,
+    figure,
+    label,
+    rounded,
+)
+from windfield.terrain.coast import coastline
+from windfield.terrain.grid import Box, box_around
+from windfield.terrain.sphere import unwrap_longitude
+
+LAYERS = {
+    "mean": ("Mean speed (m/s)", "Viridis"),
+    "sd": ("Standard deviation (m/s)", "Cividis"),
+    "weibull_k": ("Weibull k", "Viridis"),
+    "weibull_c": ("Weibull c (m/s)", "Viridis"),
+    "power_density": ("Power density (W/m²)", "Viridis"),
+    "hub_speed": ("Speed at hub height (m/s)", "Viridis"),
+    "capacity_factor": ("Net capacity factor", "Viridis"),
+}
+
+
+def _box(grid: xr.Dataset) -> Box:
+    latitude, longitude = grid["latitude"].to_numpy(), grid["longitude"].to_numpy()
+    return latitude.min(), longitude.min(), latitude.max(), longitude.max()
+
+
+def _coast(box: Box, colour: str, detail: int = 600) -> dict[str, Any]:
+    x, y = coastline(box, detail)
+    shore = {"type": "scatter", "mode": "lines", "x": rounded(x, 3), "y": rounded(y, 3)}
+    return shore | {
+        "line": {"color": colour, "width": 0.8},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _axes(box: Box, suffix: str = "", **more: Any) -> dict[str, Any]:
+    south, west, north, east = box
+    stretch = float(1 / max(np.cos(np.radians((south + north) / 2)), 0.05))
+    fixed = {"constrain": "domain", "showgrid": False} | more
+    across = axis("Longitude (°E)", range=[float(west), float(east)])
+    up = axis("Latitude (°N)", range=[float(south), float(north)], scaleratio=stretch)
+    return {
+        f"xaxis{suffix}": across | fixed,
+        f"yaxis{suffix}": up | fixed | {"scaleanchor": f"x{suffix}"},
+    }
+
+
+def _markers(places: xr.Dataset, dim: str, box: Box, **marker: Any) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": f"{dim.capitalize()}s",
+        "x": rounded(unwrap_longitude(places["longitude"], (box[1] + box[3]) / 2), 4),
+        "y": rounded(places["latitude"], 4),
+        "text": [label(name) for name in places.get("name", places[dim]).values],
+        "hovertemplate": "%{text}<extra></extra>",
+        "marker": marker,
+    }
+
+
+def _cells(layer: xr.DataArray, most: int) -> dict[str, Any]:
+    stride = -(-max(layer.shape) // most)
+    layer = layer[::stride, ::stride]
+    return {
+        "type": "heatmap",
+        "x": rounded(layer["longitude"], 4),
+        "y": rounded(layer["latitude"], 4),
+        "z": rounded(layer, 0 if layer.name == "power_density" else 2),
+        "hovertemplate": "%{z} at %{y:.2f}, %{x:.2f}<extra></extra>",
+        "hoverongaps": False,
+    }
+
+
+def wind_map(
+    grid: xr.Dataset,
+    layer: str,
+    stations: xr.Dataset | None = None,
+    sites: xr.Dataset | None = None,
+) -> Figure:
+    """One layer of the grid's first period, with the coast, the stations and the sites."""
+    box, (title, scale) = _box(grid), LAYERS[layer]
+    cells = _cells(grid[layer].isel(period=0, missing_dims="ignore"), 200)
+    traces = [cells | {"colorscale": scale, "colorbar": colour_bar(title)}, _coast(box, "white")]
+    if stations is not None:
+        size = 6 if stations.sizes["station"] < 200 else 3
+        edge = {"color": INK, "width": size / 6}
+        traces.append(_markers(stations, "station", box, color="white", size=size, line=edge))
+    if sites is not None:
+        edge = {"color": "white", "width": 1}
+        traces.append(_markers(sites, "site", box, color=RED, size=15, symbol="star", line=edge))
+    return figure(traces, **_axes(box))
+
+
+def monthly_maps(grid: xr.Dataset, layer: str) -> Figure:
+    """A small map for each month, all on one colour scale."""
+    box, (title, scale) = _box(grid), LAYERS[layer]
+    months = [period for period in grid["period"].values if period != "all"]
+    columns = min(4, len(months))
+    rows = -(-len(months) // columns)
+    traces, layout, titles = [], {}, []
+    for index, month in enumerate(months):
+        suffix, (row, column) = str(index + 1) if index else "", divmod(index, columns)
+        on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+        cells = _cells(grid[layer].sel(period=month), 67) | {"coloraxis": "coloraxis"}
+        traces += [cells | on, _coast(box, "white", 120) | on]
+        layout |= _axes(box, suffix, visible=False)
+        layout[f"xaxis{suffix}"]["domain"] = [column / columns, (column + 0.97) / columns]
+        layout[f"yaxis{suffix}"]["domain"] = [1 - (row + 1) / rows, 1 - (row + 0.13) / rows]
+        at = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "x": 0.5, "y": 1}
+        titles.append(
+            at | {"text": MONTHS[int(month) - 1], "yanchor": "bottom", "showarrow": False}
+        )
+    colours = {"colorscale": scale, "colorbar": colour_bar(title)}
+    margin = {"l": 0, "r": 0, "t": 8, "b": 4}
+    return figure(traces, coloraxis=colours, annotations=titles, margin=margin, **layout)
+
+
+def station_map(stations: xr.Dataset, variable: str, title: str) -> Figure:
+    """The stations, coloured by one of their variables."""
+    placed = stations.isel(station=np.isfinite(stations["latitude"].to_numpy()))
+    box = box_around(placed["latitude"].to_dataframe("place"))
+    size = 10 if placed.sizes["station"] < 200 else 5
+    look = {
+        "colorscale": "Viridis",
+        "colorbar": colour_bar(title),
+        "line": {"color": INK, "width": 0.5},
+    }
+    points = _markers(placed, "station", box, color=rounded(placed[variable]), size=size, **look)
+    points["hovertemplate"] = "%{text}: %{marker.color}<extra></extra>"
+    return figure([_coast(box, GREY), points], showlegend=False, **_axes(box))

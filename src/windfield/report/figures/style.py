@@ -1,0 +1,84 @@
+"""What all figures share: colours, axes and the escaping of names."""
+
+import html
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Figure = dict[str, Any]
+# The palette of Okabe and Ito, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, PINK, SKY, RED = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+)
+INK, GREY, BAND = "#1c2733", "#7a8591", "rgba(0,114,178,0.2)"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY, INK)
+SPEED = "Speed (m/s)"
+MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+
+
+def label(name: object) -> str:
+    """A user's text, so that Plotly shows it and does not read it as markup."""
+    return html.escape(str(name), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def rounded(values: ArrayLike, decimals: int = 2) -> Any:
+    """Nested lists of short numbers, with None for NaN."""
+    array = np.round(np.asarray(values, float), decimals)
+    return np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist()
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    """An axis with a title that holds its unit."""
+    look = {"gridcolor": "#e6eaee", "zeroline": False, "automargin": True, "ticks": "outside"}
+    return {"title": {"text": title, "standoff": 8}, **look, **more}
+
+
+def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
+    """Traces under the common layout."""
+    common = {
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "colorway": list(PALETTE),
+        "margin": {"l": 50, "r": 12, "t": 28, "b": 44},
+        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+    }
+    return {"data": traces, "layout": common | layout}
+
+
+def line(x: Any, y: ArrayLike, name: str, colour: str = BLUE, **more: Any) -> dict[str, Any]:
+    """A line through values."""
+    look = {"color": colour, "width": more.pop("width", 2), "dash": more.pop("dash", "solid")}
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": rounded(y, 3),
+        "name": name,
+        "line": look,
+        **more,
+    }
+
+
+def dots(x: Any, y: ArrayLike, name: str, colour: str = BLUE, **more: Any) -> dict[str, Any]:
+    """Markers at values."""
+    return line(x, y, name, colour, mode="markers", marker={"color": colour, "size": 7}) | more
+
+
+def band(x: Any, lower: ArrayLike, upper: ArrayLike, name: str) -> list[dict[str, Any]]:
+    """A shaded interval."""
+    return [
+        line(x, lower, name, width=0, showlegend=False),
+        line(x, upper, name, width=0, fill="tonexty", fillcolor=BAND),
+    ]
+
+
+def colour_bar(title: str) -> dict[str, Any]:
+    """A slim colour scale with its unit."""
+    return {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0}

@@ -1,0 +1,79 @@
+"""Figures of the errors at stations that were left out."""
+
+import numpy as np
+
+from windfield.assessment.validation import Validation
+from windfield.report.figures.style import (
+    GREY,
+    MONTHS,
+    PALETTE,
+    Figure,
+    axis,
+    dots,
+    figure,
+    label,
+    line,
+    rounded,
+)
+from windfield.validation.scores import mean_interval
+
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "pentagon")
+
+
+def observed_predicted(validation: Validation) -> Figure:
+    """Mean speed at each left-out station by the first method, against what it measured."""
+    method = validation.maps["method"].iloc[0]
+    rows = validation.maps.query("method == @method and period == @WHOLE_RECORD").dropna()
+    predicted = rows["predicted"].to_numpy()
+    lower, upper = mean_interval(predicted, rows["sd"].to_numpy())
+    ends = [0.0, 1.05 * float(max(rows["observed"].max(), upper.max(initial=0)))]
+    bars = {"array": rounded(upper - predicted), "arrayminus": rounded(predicted - lower)}
+    points = dots(
+        rounded(rows["observed"]),
+        predicted,
+        f"{method}, with 90% interval",
+        text=[label(name) for name in rows["station"]],
+        error_y=bars | {"thickness": 0.7, "width": 0, "color": GREY, "visible": len(rows) < 200},
+    )
+    return figure(
+        [line(ends, ends, "No error", GREY, dash="dot"), points],
+        xaxis=axis("Observed mean speed (m/s)", range=ends),
+        yaxis=axis("Predicted mean speed (m/s)", range=ends),
+    )
+
+
+def _lines(x: object, series: dict[str, object]) -> list[dict[str, object]]:
+    looks = zip(series.items(), PALETTE, _SYMBOLS, strict=False)
+    return [
+        line(x, np.asarray(y), name, colour, mode="lines+markers", marker={"symbol": symbol})
+        for (name, y), colour, symbol in looks
+    ]
+
+
+def monthly_errors(validation: Validation) -> Figure:
+    """Each map method's RMSE in each month."""
+    rmse, months = validation.map_scores["rmse"], [str(month) for month in range(1, 13)]
+    series = {name: rmse[name].reindex(months) for name in rmse.index.unique("method")}
+    errors = axis("RMSE of the monthly mean (m/s)", rangemode="tozero")
+    return figure(_lines(MONTHS, series), xaxis=axis("Month"), yaxis=errors)
+
+
+def reliability(validation: Validation) -> Figure:
+    """How often the wind stayed below each predicted quantile."""
+    table = 100 * validation.reliability
+    traces = _lines(rounded(100 * table.columns), dict(table.iterrows()))
+    return figure(
+        [line([0, 100], [0, 100], "Ideal", GREY, dash="dot"), *traces],
+        xaxis=axis("Predicted quantile (%)", range=[0, 100]),
+        yaxis=axis("Observations at or below it (%)", range=[0, 100]),
+    )
+
+
+def station_errors(validation: Validation) -> Figure:
+    """The spread of each hourly model's CRPS over stations and months."""
+    boxes = [
+        {"type": "box", "y": rounded(rows["crps"]), "name": model, "boxpoints": "outliers"}
+        for model, rows in validation.hourly.groupby("model", sort=False)
+    ]
+    scores = axis("CRPS (m/s)", rangemode="tozero")
+    return figure(boxes, xaxis=axis("Model"), yaxis=scores, showlegend=False)

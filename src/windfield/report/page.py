@@ -1,0 +1,64 @@
+"""One HTML file that needs nothing else."""
+
+import json
+from collections.abc import Sequence
+from importlib import resources
+from typing import Any
+
+import jinja2
+
+from windfield.assessment.run import Assessment
+from windfield.report.answer import answer
+from windfield.report.blocks import Block, Section
+from windfield.report.sections import sections
+
+
+def _changes(base: Any, other: Any) -> Any:
+    """What turns one value into another, so that a thousand stations share one layout."""
+    if isinstance(base, dict) and isinstance(other, dict) and base.keys() == other.keys():
+        pairs = {key: (base[key], other[key]) for key in base}
+    elif isinstance(base, list) and isinstance(other, list) and _are_traces(base, other):
+        pairs = dict(enumerate(zip(base, other, strict=True)))
+    else:
+        return [other]
+    return {key: _changes(old, new) for key, (old, new) in pairs.items() if old != new}
+
+
+def _are_traces(base: list[Any], other: list[Any]) -> bool:
+    return len(base) == len(other) > 0 and isinstance(base[0], dict)
+
+
+def _content(blocks: Sequence[Block]) -> dict[str, Any]:
+    return {block.key: {"figure": block.figure, "table": block.table} for block in blocks}
+
+
+def _payload(parts: Sequence[Section]) -> str:
+    data = {}
+    for section in parts:
+        base = _content(section.blocks)
+        choices = [_changes(base, _content(blocks)) for blocks in section.choices.values()]
+        data[section.key] = {"blocks": base, "choices": choices}
+    # No "<" may stand inside a script element.
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def page_html(title: str, lead: str, parts: Sequence[Section], first: Any = None) -> str:
+    """A page of sections; ``first`` is the answer that opens a report."""
+    assets = resources.files("windfield.report") / "assets"
+    plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return environment.from_string((assets / "page.html").read_text("utf-8")).render(
+        title=title,
+        lead=lead,
+        answer=first,
+        sections=parts,
+        payload=_payload([first.map, *parts] if first else parts),
+        style=(assets / "page.css").read_text("utf-8"),
+        scripts=[plotly.read_text("utf-8"), (assets / "page.js").read_text("utf-8")],
+    )
+
+
+def report_html(assessment: Assessment) -> str:
+    """The report of an assessment."""
+    first = answer(assessment)
+    return page_html(first.title, first.lead, list(sections(assessment)), first)

@@ -1,0 +1,38 @@
+"""The last section: what went in, and how to repeat it."""
+
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+from windfield._version import __version__
+from windfield.report.blocks import Block, Section
+
+_ASSUMPTIONS = (
+    "A site is taken to be as open to the wind as the stations are. Trees, buildings or a hilltop "
+    "that the inputs do not show can put it outside its interval.",
+    "Directions say where the wind comes from. Times are in UTC, and hours of the day in local "
+    "standard time.",
+    "Land, water and coastlines are from GSHHG (Wessel and Smith). Credit your stations' publisher "
+    "when you pass this report on.",
+)
+
+
+def inputs_section(attrs: Mapping[str, Any]) -> Section:
+    """Notes, assumptions, versions and the command."""
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "scipy", "pandas", "xarray")
+    )
+    software = f"windfield {__version__} on Python {platform.python_version()}, with {packages}."
+    command = attrs.get("command", "windfield.assess, called from Python")
+    blocks = [
+        Block(
+            "notes",
+            "What was inferred, converted or dropped",
+            "",
+            lines=attrs["notes"] or ["Nothing."],
+        ),
+        Block("assumptions", "Assumptions", "", lines=_ASSUMPTIONS),
+        Block("command", "To reproduce this report", software, lines=[command], size="wide"),
+    ]
+    return Section("inputs", "Inputs and assumptions", blocks=blocks)

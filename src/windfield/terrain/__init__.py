@@ -1,0 +1,1 @@
+"""Where things are: distances, grids, regions and covariates."""

@@ -1,0 +1,67 @@
+"""Positions on the sphere as Cartesian points in km."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+
+from windfield._arrays import Array
+
+EARTH_RADIUS_KM = 6371.0088
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
+SAME_PLACE_KM = 0.05
+
+
+def _unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> Array:
+    phi, lam = np.radians(np.asarray(latitude, float)), np.radians(np.asarray(longitude, float))
+    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def unwrap_longitude(longitude: ArrayLike, centre: float) -> Array:
+    """Longitudes within 180° of ``centre``, so that a region may cross the 180° meridian."""
+    degrees = np.asarray(longitude, float)
+    return np.asarray(degrees - 360.0 * np.round((degrees - centre) / 360.0))
+
+
+@dataclass(frozen=True)
+class Frame:
+    """East, north and up axes at one point of the sphere.
+
+    Distances between its points are chords, whatever the origin. A chord is 0.1% shorter than the
+    great circle at 1,000 km, and keeps every covariance model valid.
+    """
+
+    latitude: float
+    longitude: float
+
+    @classmethod
+    def around(cls, places: pd.DataFrame) -> "Frame":
+        """The frame at the centre of a table with ``latitude`` and ``longitude``."""
+        x, y, z = _unit_vectors(places["latitude"], places["longitude"]).mean(axis=0)
+        return cls(
+            float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
+        )
+
+    def points(self, places: pd.DataFrame) -> Array:
+        """East, north and up in km, a row for each place."""
+        up = _unit_vectors(self.latitude, self.longitude)
+        east = _unit_vectors(0.0, self.longitude + 90.0)
+        axes = np.stack([east, np.cross(up, east), up], axis=1)
+        offsets = _unit_vectors(places["latitude"], places["longitude"]) - up
+        return np.asarray(EARTH_RADIUS_KM * offsets @ axes)
+
+
+def distances_km(first: pd.DataFrame, second: pd.DataFrame) -> Array:
+    """Chord distances in km from each row of one table of places to each row of another."""
+    frame = Frame(0.0, 0.0)
+    return np.asarray(cdist(frame.points(first), frame.points(second)))
+
+
+def position_labels(places: pd.DataFrame) -> Array:
+    """A number for each distinct position; places within 50 m of each other share one."""
+    if places.empty:
+        return np.zeros(0, int)
+    first_twin = (distances_km(places, places) < SAME_PLACE_KM).argmax(axis=1)
+    return np.asarray(np.unique(first_twin, return_inverse=True)[1])
