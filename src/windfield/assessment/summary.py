@@ -35,7 +35,7 @@ def table_summary(data: xr.Dataset, dim: str) -> dict[str, Any]:
 
 
 def network_summary(network: Network) -> dict[str, Any]:
-    """What was read. ``records`` and ``mean_speed`` cover valid rows, before averaging and flags."""
+    """What was read. ``records`` and ``mean_speed`` cover valid rows before averaging."""
     table = network.stations.rename(columns={"mean_as_read": "mean_speed"}).reset_index()
     table = table.astype({"records": int, "clock_known": bool})
     known = ~np.isnan(network.data["speed"].to_numpy())
@@ -62,7 +62,7 @@ def validation_summary(validation: Validation) -> dict[str, Any]:
     for (method, period), scores in validation.map_scores.to_dict("index").items():
         entry = maps.setdefault(method, {})
         if period == WHOLE_RECORD:
-            rows = validation.maps.query("method == @method and period == @period")
+            rows = validation.whole_record(method)
             entry |= scores | {"by_station": rows.drop(columns=["method", "period"])}
         else:
             entry.setdefault("by_month", {})[period] = scores

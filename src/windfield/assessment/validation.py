@@ -43,6 +43,10 @@ class Validation:
     def __repr__(self) -> str:
         return f"<Validation: {self.folds}>"
 
+    def whole_record(self, method: str) -> pd.DataFrame:
+        """One method's rows of ``maps`` for the whole record."""
+        return self.maps[(self.maps["method"] == method) & (self.maps["period"] == WHOLE_RECORD)]
+
     @property
     def map_scores(self) -> pd.DataFrame:
         """ME, MAE, MAE%, RMSE, NRMSE, R² and 90% coverage, by method and period."""

@@ -62,7 +62,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
         say(f"Error: {error}")
         sys.exit(2)
     except MemoryError:
-        say(
-            "Error: memory ran out. Select a shorter period with --from and --to, or fewer stations."
-        )
+        say("Error: memory ran out. Select fewer stations, or a period with --from and --to.")
         sys.exit(2)

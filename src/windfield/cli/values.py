@@ -37,7 +37,7 @@ def cycle(name: str, text: str | None, low: int, high: int) -> list[int] | None:
         ends = [int(end) for end in found.groups() if end] if found else [-1]
         if min(ends) < low or max(ends) > high:
             raise InputError(
-                f"{name} {text} is not understood. Give numbers from {low} to {high}, as 1,4 or 6-8."
+                f"{name} {text} is not understood. Give {low} to {high}, as in 1,4 or 6-8."
             )
         steps = range((ends[-1] - ends[0]) % size + 1)
         chosen += [low + (ends[0] - low + step) % size for step in steps]

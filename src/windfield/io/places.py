@@ -17,6 +17,7 @@ from windfield.io.tables.containers import TableLike, texts_of
 from windfield.io.tables.delimited import best_header, read_rows
 from windfield.io.tables.names import columns_by_role, understood
 from windfield.io.tables.table import Table, table_of
+from windfield.io.tables.text import Text
 from windfield.network.network import MEASURED, STATION_COLUMNS
 
 _RESERVED = {*STATION_COLUMNS, *MEASURED, "station", "site", "time", "flags"}
@@ -69,7 +70,11 @@ def places_from(table: Table, crs: str | None, what: str) -> pd.DataFrame:
 
 def read_places(given: TableLike, crs: str | None, what: str) -> tuple[pd.DataFrame, list[str]]:
     """Read stations or sites from a file or a DataFrame; also return the notes on reading it."""
-    texts = texts_of(given, what)
+    return places_in(texts_of(given, what), crs, what)
+
+
+def places_in(texts: list[Text], crs: str | None, what: str) -> tuple[pd.DataFrame, list[str]]:
+    """The places in the first of these tables that has positions, and the notes on reading it."""
     headers = [best_header(text, understood) for text in texts]
     placed = [bool({"latitude", "y"} & set(columns_by_role(h.names))) for h in headers]
     text, header = texts[np.argmax(placed)], headers[np.argmax(placed)]

@@ -12,14 +12,16 @@ from windfield.errors import InputError, listing
 from windfield.io.assemble import TooLargeError, assemble
 from windfield.io.clocks import in_utc
 from windfield.io.formats.known import recognise
-from windfield.io.formats.plain import NoWindError, read_plain
+from windfield.io.formats.plain import read_plain
 from windfield.io.identity import StationIndex, identify
 from windfield.io.netcdf import is_netcdf, load_network, series_of_network
 from windfield.io.options import ReadOptions, parse_zone, standard_offset
-from windfield.io.places import read_places
+from windfield.io.places import places_in, read_places
 from windfield.io.series import Series
 from windfield.io.sources import PathLike, Source, is_bystander, list_sources, unpack
 from windfield.io.tables.containers import TableLike, frame_text, texts_in
+from windfield.io.tables.delimited import best_header
+from windfield.io.tables.names import columns_by_role, understood
 from windfield.io.tables.text import Text
 from windfield.network.network import DAY, Network
 from windfield.network.simulate import SIMULATED
@@ -79,13 +81,11 @@ def _read_input(options: ReadOptions, index: StationIndex, given: Source | pd.Da
     try:
         for source, text in _tables(given, haul):
             try:
-                haul.series += _read_text(text, source, options, index)
-            except NoWindError as error:
-                if not _describes_stations(text, source):
-                    skip(error)
-                    continue
-                text.notes[:] = ["Passed over, as it describes stations and holds no wind."]
-                haul.lists.append(text)
+                if _describes_stations(text, source):
+                    text.notes[:] = ["It describes stations, and holds no wind."]
+                    haul.lists += [] if source.name.lower().startswith("metadaten_") else [text]
+                else:
+                    haul.series += _read_text(text, source, options, index)
             except InputError as error:
                 skip(error)
                 continue
@@ -98,10 +98,29 @@ def _read_input(options: ReadOptions, index: StationIndex, given: Source | pd.Da
 
 
 def _describes_stations(text: Text, source: Source) -> bool:
-    start = " ".join(text.head[:5]).lower()
-    side_file = source.name.lower().startswith("metadaten_") or "stations_id von_datum" in start
-    listed = "lat" in start and "lon" in start and not any(w in start for w in ("time", "date"))
-    return side_file or (not source.named_by_user and (listed or "wgs84_lat" in start))
+    """Whether this is a side file or a list of stations that came along with the data."""
+    first = text.head[0].lower()
+    marks = ("stations_id von_datum", "station_coordinates_wgs84_lat", '"usaf","wban"')
+    if source.name.lower().startswith("metadaten_") or any(mark in first for mark in marks):
+        return True
+    if source.named_by_user or len(text.data) > 5_000_000 or recognise(text, None):
+        return False
+    roles = set(columns_by_role(best_header(text, understood).names))
+    return {"latitude", "longitude"} <= roles and not roles & {"speed", "u", "time", "date"}
+
+
+def _listed_beside(lists: list[Text], crs: str | None, notes: list[str]) -> pd.DataFrame | None:
+    """The stations in the lists that were found among the input."""
+    tables = []
+    for text in lists:
+        try:
+            tables.append(places_in([text], crs, "station")[0])
+        except InputError as error:
+            notes.append(f"Not used for positions: {error}")
+        else:
+            notes.append(f"{_short(text.label)}: Positions were taken from it.")
+    table = pd.concat(tables) if tables else None
+    return None if table is None else table[~table.index.duplicated()]
 
 
 def _short(label: str) -> str:
@@ -160,6 +179,9 @@ def read_network(
     if not series:
         cause = f" {warnings[0]}" if warnings else " Name files that hold wind speeds."
         raise InputError(f"No wind was found in {listing(paths) or 'the input'}.{cause}")
+    if table is None:
+        lists = [text for haul in hauls for text in haul.lists]
+        index = StationIndex(_listed_beside(lists, options.crs, notes))
     series, places, more = identify(series, index, options.sensor_height)
     try:
         network = assemble(series, places, options.min_hour_coverage)

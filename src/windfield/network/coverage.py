@@ -27,7 +27,9 @@ def coverage_warnings(network: Network) -> list[str]:
                 f"{last:02d}:00 ({clock_name(offset)}). No figure here holds for the whole day."
             )
     by_month = np.bincount(network.months - 1, reporting > 0, 12)
-    absent = [calendar.month_abbr[m + 1] for m in np.flatnonzero(by_month < 0.1 * by_month.max())]
+    absent = [
+        calendar.month_abbr[int(m) + 1] for m in np.flatnonzero(by_month < 0.1 * by_month.max())
+    ]
     if absent:
         warnings.append(
             f"Months are missing ({listing(absent, 12)}). The figures describe "

@@ -251,5 +251,7 @@ def clock_name(offset: float) -> str:
 def station_key(name: str) -> str:
     """What two spellings of one station share: no letter case, leading zeros or ".0"."""
     plain = " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip("'").split())
+    # NOAA writes its two ids with and without a hyphen between them.
+    plain = re.sub(r"^(\w\d{5})-(\d{5})$", r"\1\2", plain)
     number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", plain)
     return number[1] if number else plain

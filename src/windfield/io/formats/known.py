@@ -4,6 +4,24 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from windfield.errors import check_choice
+from windfield.io.formats import (
+    asos,
+    dwd,
+    eccc,
+    ghcnh,
+    inmet,
+    isd,
+    jma,
+    knmi,
+    lcd,
+    met_eireann,
+    meteoswiss,
+    ndbc,
+    nrg,
+    toa5,
+    wasp,
+    windographer,
+)
 from windfield.io.options import ReadOptions
 from windfield.io.series import Series
 from windfield.io.sources import Source
@@ -19,12 +37,35 @@ class Format:
     read: Callable[[Text, Source, ReadOptions], list[Series]]
 
 
-FORMATS: dict[str, Format] = {}
+FORMATS = {
+    "knmi": Format("KNMI", knmi.header, knmi.read),
+    "isd": Format("NOAA ISD", isd.is_full, isd.read_full),
+    "isd-csv": Format("NOAA ISD CSV", isd.csv_header, isd.read_csv),
+    "isd-lite": Format("NOAA ISD-Lite", isd.is_lite, isd.read_lite),
+    "ghcnh": Format("NOAA GHCNh", ghcnh.header, ghcnh.read),
+    "lcd": Format("NOAA LCD", lcd.header, lcd.read),
+    "asos": Format("Iowa Mesonet ASOS", asos.header, asos.read),
+    "ndbc": Format("NDBC", ndbc.header, ndbc.read),
+    "dwd-hourly": Format("DWD hourly wind", dwd.hourly_header, dwd.read),
+    "dwd-10min": Format("DWD 10-minute wind", dwd.ten_minute_header, dwd.read),
+    "jma": Format("JMA", jma.header, jma.read),
+    "met-eireann": Format("Met Éireann", met_eireann.header, met_eireann.read),
+    "meteoswiss": Format("MeteoSwiss", meteoswiss.header, meteoswiss.read),
+    "eccc": Format("Environment Canada", eccc.header, eccc.read),
+    "inmet": Format("INMET", inmet.header, inmet.read),
+    "toa5": Format("Campbell TOA5", toa5.header, toa5.read),
+    "nrg": Format("NRG SymphoniePRO", nrg.header, nrg.read),
+    "windographer": Format("Windographer", windographer.header, windographer.read),
+    "wasp-tab": Format("a WAsP frequency table", wasp.matches, wasp.read),
+}
+_OTHER_NAMES = {"isd-full": "isd", "iem-asos": "asos", "nrg-symphoniepro": "nrg", "csv": "table"}
 
 
 def recognise(text: Text, name: str | None) -> Format | None:
     """The format of a file, or None for a plain table. ``name`` overrules the content."""
     if name is None:
         return next((known for known in FORMATS.values() if known.matches(text)), None)
+    name = name.lower().replace("_", "-")
+    name = _OTHER_NAMES.get(name, name)
     check_choice("--format", name, ["table", *FORMATS])
     return FORMATS.get(name)

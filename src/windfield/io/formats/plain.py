@@ -21,10 +21,6 @@ _TIME_ROLES = ("time", "date", "year", "month", "day", "hour", "minute")
 _DATE_LIKE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*"
 
 
-class NoWindError(InputError):
-    """The table is sound, but holds no wind: a list of stations, for example."""
-
-
 def _header(text: Text, options: ReadOptions) -> Header:
     named = ",".join(
         filter(None, (options.station_column, options.time_column, options.speed_column))
@@ -139,7 +135,7 @@ def _channels(
     unknown = [c for c in free if meanings[c].role is None or c in listed]
     if taken and (listed or (len(unknown) > 1 and "station" not in roles)):
         return station_channels(table, unknown, options)
-    raise NoWindError(
+    raise InputError(
         f"{table.label} has no column for the wind speed. Its columns are {listing(table.names)}. "
         "Name one 'speed', or give --speed-column."
     )
@@ -167,7 +163,7 @@ def read_plain(
     """The series in a plain table. ``stem`` names the station where no column does."""
     header = _header(text, options)
     if len(header.names) < 2:
-        raise NoWindError(
+        raise InputError(
             f"{text.label} is in no known format, and has no row of column names. Give a table "
             "with the columns station, time, speed and direction, or name the --format."
         )

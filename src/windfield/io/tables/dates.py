@@ -94,7 +94,8 @@ def zone_seconds(zone: str) -> float | None:
 def _mapped(cells: Any, convert: Any) -> Array:
     encoded = pc.dictionary_encode(cells.fill_null(""))
     values = [convert(cell) for cell in encoded.dictionary.to_pylist()]
-    return np.take([-np.inf if v is None else v for v in values], encoded.indices.to_numpy())
+    known = np.array([-np.inf if value is None else value for value in values])
+    return np.asarray(known[encoded.indices.to_numpy()])
 
 
 def _field(cell: str) -> float | None:

@@ -48,7 +48,7 @@ def header_at(text: Text, line: int, separator: str) -> Header:
 def header_with(text: Text, *names: str) -> Header | None:
     """The first line that has all these column names, in any letter case, with any separator."""
     wanted = {name.casefold() for name in names}
-    if not all(name in "\n".join(text.head).casefold() for name in wanted):
+    if not all(name in text.folded_head for name in wanted):
         return None
     for number, line in enumerate(text.head):
         if all(name in line.casefold() for name in wanted):

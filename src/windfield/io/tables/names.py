@@ -139,7 +139,7 @@ def _wind_meaning(spaced: str, words: list[str], unit: str | None, bracket: str)
 
     if re.search(r"\d ?_?min", spaced):
         words = [word for word in words if word != "min"]
-    if having(_NOT_THE_MEAN) or re.search(r"\dm?[nsew]?(std|max|min)$", spaced):
+    if having(_NOT_THE_MEAN) or re.search(r"\dm? ?[a-z]{0,3}(std|sd|max|min|gust)$", spaced):
         return Meaning("other")
     metres = re.search(r"(\d+(?:\.\d+)?) ?m(?![a-z]{2})", spaced)
     bare_number = re.search(r"[a-z][ _]?([1-9]\d\d?)$", spaced)

@@ -58,6 +58,10 @@ class Table:
         cells = {position: column.take(kept) for position, column in self.cells.items()}
         return replace(self, cells=cells, line_of=lambda row: self.line_of(int(kept[row])))
 
+    def loaded(self) -> "Table":
+        """The same table, with no name on the columns that were not loaded."""
+        return replace(self, names=[n if c in self.cells else "" for c, n in enumerate(self.names)])
+
     def with_column(self, values: Any) -> "Table":
         """The same lines, with these strings as their only column."""
         return replace(self, cells={0: pa.array(values, pa.string())})

@@ -31,6 +31,11 @@ class Text:
         whole = lines[:-1] if len(self.data) > size and len(lines) > 1 else lines
         return [line.decode(errors="replace") for line in whole[:HEAD_LINES]]
 
+    @cached_property
+    def folded_head(self) -> str:
+        """The first lines in one letter case, for a quick search."""
+        return "\n".join(self.head).casefold()
+
     def offset_of(self, line: int) -> int:
         """Where a line starts, counting lines from 0."""
         offset = 0

@@ -111,7 +111,8 @@ def monthly_maps(grid: xr.Dataset, layer: str) -> Figure:
     months = [period for period in grid["period"].values if period != "all"]
     columns = min(4, len(months))
     rows = -(-len(months) // columns)
-    traces, layout, titles = [], {}, []
+    traces, titles = [], []
+    layout: dict[str, Any] = {}
     for index, month in enumerate(months):
         suffix, (row, column) = str(index + 1) if index else "", divmod(index, columns)
         on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}

@@ -23,7 +23,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", 
 def observed_predicted(validation: Validation) -> Figure:
     """Mean speed at each left-out station by the first method, against what it measured."""
     method = validation.maps["method"].iloc[0]
-    rows = validation.maps.query("method == @method and period == @WHOLE_RECORD").dropna()
+    rows = validation.whole_record(method).dropna()
     predicted = rows["predicted"].to_numpy()
     lower, upper = mean_interval(predicted, rows["sd"].to_numpy())
     ends = [0.0, 1.05 * float(max(rows["observed"].max(), upper.max(initial=0)))]

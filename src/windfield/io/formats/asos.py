@@ -1,0 +1,50 @@
+"""ASOS and METAR reports from the Iowa Environmental Mesonet."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from windfield.climate.rounding import KNOT
+from windfield.io.cells import celsius
+from windfield.io.clocks import in_utc
+from windfield.io.formats.common import metar_offsets, rows_under
+from windfield.io.options import ReadOptions, parse_zone
+from windfield.io.positions import read_positions
+from windfield.io.series import Series, by_station, measured, without
+from windfield.io.sources import Source
+from windfield.io.tables.dates import read_stamps
+from windfield.io.tables.delimited import Header, header_with
+from windfield.io.tables.text import Text
+
+# The service makes its mph from knots with this factor.
+_MPH_PER_KNOT = 1.15
+
+
+def header(text: Text) -> Header | None:
+    """The user chooses the columns; a speed in knots or in mph must be among them."""
+    found = (header_with(text, "station", "valid", speed) for speed in ("sknt", "sped"))
+    return next(filter(None, found), None)
+
+
+def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
+    """The user also chooses the zone, which the preamble or the METAR text may show."""
+    wanted = ["station", "valid", "lat", "lon", "elevation", "sknt", "sped", "drct", "tmpf"]
+    table = rows_under(header(text), text, "ASOS", [*wanted, "metar"])
+    knots = table.optional("sknt")
+    if knots is None:
+        knots = table.numbers("sped") / _MPH_PER_KNOT
+    text.notes.append("Speeds were converted from knots to m/s.")
+    fahrenheit = table.optional("tmpf")
+    values = measured(
+        knots * KNOT,
+        direction=without(table.optional("drct"), 0),
+        temperature=None if fahrenheit is None else celsius(fahrenheit, "f"),
+    )
+    stamps = read_stamps(table, "valid", options.date_order)
+    zone = re.search(r"#DEBUG: Time Zone\s*-> ([\w/+-]+)", "\n".join(text.head[:10]))
+    if zone is None and (stamps.offset is None or np.isnan(stamps.offset).all()):
+        stamps = replace(stamps, offset=metar_offsets(table, "metar", stamps.seconds))
+    whole = Series("", text.label, stamps, values, "assumed", "report")
+    series = by_station(whole, table, "station", read_positions(table.loaded(), None))
+    return [in_utc(part, parse_zone(zone[1]), text.notes) for part in series] if zone else series

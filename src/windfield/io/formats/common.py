@@ -1,0 +1,87 @@
+"""What the publishers' readers share."""
+
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windfield._arrays import Array
+from windfield.errors import InputError
+from windfield.io.positions import read_positions
+from windfield.io.series import Marks, require_rows
+from windfield.io.tables.dates import Stamps, civil_seconds
+from windfield.io.tables.delimited import Header, read_rows
+from windfield.io.tables.table import Table, table_of
+from windfield.io.tables.text import Text
+from windfield.network.network import DAY, HOUR
+
+
+def required(header: Header | None, text: Text, title: str) -> Header:
+    """The header of a format, which a file lacks if --format named the wrong one."""
+    if header is None:
+        raise InputError(f"{text.label} has no {title} header. Check the file and --format.")
+    return header
+
+
+def rows_under(
+    header: Header | None, text: Text, title: str, wanted: list[Any] | None = None, skip: int = 0
+) -> Table:
+    """The rows under a format's header; there must be both."""
+    return require_rows(read_rows(text, required(header, text, title), wanted, skip))
+
+
+def unaccented(text: str) -> str:
+    """Lower case without accents, for names that publishers spell in several ways."""
+    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+
+
+def column_like(names: list[str], pattern: str) -> int | None:
+    """The first column whose unaccented name starts with a match of the pattern."""
+    return next((c for c, name in enumerate(names) if re.match(pattern, unaccented(name))), None)
+
+
+def preamble_value(lines: list[str], key: str) -> str:
+    """What follows a key at the start of a line above the header; empty if there is none."""
+    for line in lines:
+        if found := re.match(rf'[\s"]*(?:{key})[^,;:=\t"]*[\s",;:=]+(.*)', line, re.IGNORECASE):
+            return found[1].strip(' \t",;').removesuffix("NULL")
+    return ""
+
+
+def stated_place(text: Text, **cells: str) -> dict[str, Any]:
+    """Latitude, longitude and elevation as a preamble spells them."""
+    table = table_of(f"{text.label}, preamble", list(cells), [[c] for c in cells.values()], 1)
+    return {name: values[0] for name, values in read_positions(table, None).items()}
+
+
+def packed_seconds(table: Table, date: Array, clock: Array) -> Array:
+    """Seconds since 1970 of dates written as the number YYYYMMDD, plus ``clock`` seconds."""
+    days, day_of = np.unique(date, return_inverse=True)
+    year, month, day = (part[day_of] for part in (days // 10_000, days // 100 % 100, days % 100))
+    return civil_seconds(table, year, month, day, clock)
+
+
+def day_or_end(stamps: Stamps) -> Marks:
+    """Midnights alone name days or months; other stamps end their interval."""
+    return "end" if (stamps.seconds % DAY).any() or len(stamps.seconds) < 2 else "plain"
+
+
+def metar_offsets(table: Table, column: str, seconds: Array) -> Array | None:
+    """Each row's seconds ahead of UTC, from the ddhhmmZ group in its METAR text, if it has one."""
+    if table.find(column) is None:
+        return None
+    group = table.part(column, r"\b(?P<part>[0-3]\d[0-2]\d[0-5]\d)Z\b").numbers(0)
+    clock = group // 100 % 100 * HOUR + group % 100 * 60
+    same_day = pd.DatetimeIndex(seconds.astype("M8[s]")).day.to_numpy() == group // 10_000
+    offset = seconds % DAY - clock
+    offset = np.where(same_day, offset, offset - np.sign(offset) * DAY)
+    offsets = pd.Series(np.round(offset / 900) * 900)
+    shares = offsets.value_counts(normalize=True)
+    if shares.empty or shares.iloc[:2].sum() < 0.9 or abs(shares.index[0]) > 14 * HOUR:
+        return None
+    # A corrected report can carry another time. Summer time differs by just one hour.
+    usual = [o for o in shares.index[shares > 0.02] if abs(o - shares.index[0]) in (0, HOUR)]
+    table.notes.append("The clock was read from the time in the METAR text.")
+    return np.asarray(offsets.where(offsets.isin(usual)).ffill().bfill())

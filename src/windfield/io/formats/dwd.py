@@ -1,0 +1,110 @@
+"""Hourly and 10-minute wind of the Deutscher Wetterdienst, with its side files."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from windfield._arrays import Array
+from windfield.io.formats.common import packed_seconds, rows_under
+from windfield.io.options import ReadOptions
+from windfield.io.series import Series, by_station, measured, without
+from windfield.io.sources import Source
+from windfield.io.tables.dates import Stamps
+from windfield.io.tables.delimited import Header, header_with, read_rows
+from windfield.io.tables.table import Table
+from windfield.io.tables.text import Text, decode
+from windfield.network.network import HOUR
+
+# First days in UTC: of 10-minute data, and of hourly data at the stations whose history is known.
+_UTC_SINCE = {"FF_10": 20000101, "F": 20030901}
+
+
+def hourly_header(text: Text) -> Header | None:
+    """The hourly product."""
+    return header_with(text, "STATIONS_ID", "MESS_DATUM", "F", "D")
+
+
+def ten_minute_header(text: Text) -> Header | None:
+    """The 10-minute product."""
+    return header_with(text, "STATIONS_ID", "MESS_DATUM", "FF_10")
+
+
+def _history(source: Source, kind: str, station: str) -> Table | None:
+    """A side file's rows for a station. Each holds from ``von_datum`` to ``bis_datum``."""
+    for other in source.neighbours():
+        name = other.name.lower()
+        if name.startswith(f"metadaten_{kind}") and name.endswith(f"_{station:0>5}.txt"):
+            text = decode(other.label, other.load())
+            if header := header_with(text, "stations_id", "von_datum", "bis_datum"):
+                table = read_rows(text, header)
+                return table.rows(table.matches("stations_id", r"\d+"))
+    return None
+
+
+def _row_of_day(history: Table, day: Array) -> Array:
+    """The row that began last before each day."""
+    starts = history.numbers("von_datum")
+    order = np.argsort(starts, kind="stable")
+    return np.asarray(order[np.maximum(np.searchsorted(starts[order], day, "right") - 1, 0)])
+
+
+def _is_mez(source: Source, station: str, day: Array, product: str, notes: list[str]) -> Array:
+    history = _history(source, "parameter", station) if product == "F" else None
+    if history is not None and len(history := history.rows(history.matches("Parameter", "F"))):
+        return np.asarray(history.matches("Zusatz-Info", ".*MEZ.*")[_row_of_day(history, day)])
+    early = day < _UTC_SINCE[product]
+    if product == "F" and early.any():
+        notes.append(
+            "Without the Metadaten_Parameter file, stamps before September 2003 were taken as "
+            "MEZ, as is usual. Give the whole zip to be sure."
+        )
+    return early
+
+
+def _place(source: Source, station: str, day: Array, notes: list[str]) -> dict[str, Any]:
+    place: dict[str, Any] = {}
+    if (sites := _history(source, "geographie", station)) is not None and len(sites):
+        row = _row_of_day(sites, day.max(keepdims=True))[0]
+        names = {"latitude": "Geogr.Breite", "longitude": "Geogr.Laenge"}
+        for key, column in (names | {"elevation": "Stationshoehe"}).items():
+            place[key] = sites.numbers(column)[row]
+        place["name"] = sites.text("Stationsname")[row]
+    sensors = _history(source, "geraete_windgeschwindigkeit", station)
+    if sensors is not None and len(sensors):
+        heights = sensors.numbers("Geberhoehe ueber Grund [m]")[_row_of_day(sensors, day)]
+        if len(heights := heights[heights > 0]):
+            place["height"] = np.sort(heights)[len(heights) // 2]
+            if np.ptp(heights) > 0:
+                notes.append(
+                    f"The sensor stood from {heights.min():g} to {heights.max():g} m high; the "
+                    f"median, {place['height']:g} m, is used. --from and --to select one period."
+                )
+    return place
+
+
+def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
+    """The clock changes between MEZ and UTC inside a file."""
+    table = rows_under(hourly_header(text) or ten_minute_header(text), text, "DWD")
+    product = "F" if table.find("FF_10") is None else "FF_10"
+    written = table.numbers("MESS_DATUM")
+    written = np.where(written < 1e11, written * 100, written)
+    clock = written // 100 % 100 * HOUR + written % 100 * 60
+    stamps = Stamps(packed_seconds(table, written // 10_000, clock))
+    values = measured(
+        without(table.numbers(product), -999),
+        direction=without(table.optional("D", "DD_10"), -999, 990, 0),
+        day=written // 10_000,
+    )
+    series = []
+    for part in by_station(Series("", text.label, stamps, values), table, "STATIONS_ID"):
+        assert part.stamps is not None
+        own = dict(part.values)
+        day = own.pop("day")
+        mez = _is_mez(source, part.station, day, product, text.notes)
+        if mez.any():
+            text.notes.append(f"Stamps converted from MEZ to UTC: {mez.sum()}.")
+        place = _place(source, part.station, day, text.notes)
+        in_utc = Stamps(part.stamps.seconds - HOUR * mez)
+        series.append(replace(part, stamps=in_utc, values=own, place=place))
+    return series

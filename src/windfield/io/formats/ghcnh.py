@@ -1,0 +1,63 @@
+"""NOAA's GHCNh, in both layouts of its pipe-separated form."""
+
+import numpy as np
+
+from windfield._arrays import Array
+from windfield.io.cells import celsius, compass_degrees, hectopascals
+from windfield.io.formats.common import rows_under
+from windfield.io.formats.isd import SUSPECT_OR_WRONG, noaa_place
+from windfield.io.options import ReadOptions
+from windfield.io.series import Series, by_station, measured, reject, without
+from windfield.io.sources import Source
+from windfield.io.tables.dates import Stamps, read_parts, read_stamps
+from windfield.io.tables.delimited import Header, header_with
+from windfield.io.tables.table import Table
+from windfield.io.tables.text import Text
+
+_PARTS = ["Year", "Month", "Day", "Hour", "Minute"]
+_VARIABLES = ("wind_speed", "wind_direction", "temperature", "station_level_pressure")
+
+
+def header(text: Text) -> Header | None:
+    """Each variable is followed by its attribute columns."""
+    return header_with(text, "wind_speed", "wind_speed_Measurement_Code")
+
+
+def _failed(table: Table, variable: str) -> Array:
+    """A letter names a failed check; what a digit means depends on the source."""
+    quality, source = f"{variable}_Quality_Code", f"{variable}_Source_Code"
+    if table.find(quality) is None or table.find(source) is None:
+        return np.zeros(len(table), bool)
+    removed = table.matches(source, r"(22[0-3]|34[78])(\.0)?") & table.matches(quality, r"5(\.0)?")
+    bad = table.matches(source, r"345(\.0)?") & table.matches(quality, r"1(\.0)?")
+    return np.asarray(table.matches(quality, rf"[a-z]|{SUSPECT_OR_WRONG}(\.0)?") | removed | bad)
+
+
+def _checked(table: Table, variable: str) -> Array:
+    if table.find(variable) is None:
+        return np.full(len(table), np.nan)
+    return np.where(_failed(table, variable), np.nan, table.numbers(variable, compass_degrees))
+
+
+def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
+    """Whole-record files are large, so only the needed columns are loaded."""
+    wanted = ["STATION", "Station_ID", "Station_name", "DATE", "LATITUDE", "LONGITUDE", "ELEVATION"]
+    wanted += [v + end for v in _VARIABLES for end in ("", "_Quality_Code", "_Source_Code")]
+    table = rows_under(
+        header(text), text, "GHCNh", [*wanted, *_PARTS, "wind_speed_Measurement_Code"]
+    )
+    speed = without(table.numbers("wind_speed"), 999.9, 9999)
+    calm = table.matches("wind_speed_Measurement_Code", "C(-Calm)?") & np.isnan(speed)
+    values = measured(
+        reject(table, np.where(calm, 0, speed), _failed(table, "wind_speed")),
+        direction=without(_checked(table, "wind_direction"), 0, 999),
+        temperature=celsius(_checked(table, "temperature")),
+        pressure=hectopascals(_checked(table, "station_level_pressure")),
+    )
+    if table.find("Minute") is None:
+        stamps = read_stamps(table, "DATE", options.date_order)
+    else:
+        stamps = Stamps(read_parts(table, list(_PARTS)))
+    whole = Series("", text.label, stamps, values, marks="report")
+    station = table.find("STATION", "Station_ID") or 0
+    return by_station(whole, table, station, noaa_place(table, "Station_name"))

@@ -1,0 +1,55 @@
+"""Open data of MeteoSwiss: stations and towers, from ten minutes to a month."""
+
+import re
+
+import numpy as np
+
+from windfield._arrays import Array
+from windfield.io.formats.common import day_or_end, required, rows_under
+from windfield.io.options import ReadOptions
+from windfield.io.series import Series, by_station, measured
+from windfield.io.sources import Source
+from windfield.io.tables.dates import read_stamps
+from windfield.io.tables.delimited import Header, header_with
+from windfield.io.tables.text import Text
+
+# A last digit of 0 is the mean; 1 and 3 are gusts.
+_PARAMETERS = {
+    "m/s": "(fkl010|fk1tow)[zhdm]0",
+    "km/h": "(fu3010|fu3tow)[zhdm]0",
+    "direction": "(dkl010|dk1tow)[zhd]0",
+    "temperature": "(tre200|ta1tow)[shdm]0",
+    "pressure": "presta[shdm]0",
+}
+
+
+def header(text: Text) -> Header | None:
+    """The first two columns."""
+    return header_with(text, "station_abbr", "reference_timestamp")
+
+
+def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
+    """The m/s column can be empty while the km/h column is filled."""
+    names = required(header(text), text, "MeteoSwiss")
+    columns = {
+        key: name
+        for key, pattern in _PARAMETERS.items()
+        for name in names.names
+        if re.fullmatch(pattern, name.lower())
+    }
+    wanted = ["station_abbr", "reference_timestamp", *columns.values()]
+    table = rows_under(names, text, "MeteoSwiss", wanted)
+
+    def parameter(key: str) -> Array:
+        return table.numbers(columns[key]) if key in columns else np.full(len(table), np.nan)
+
+    speed, other = parameter("m/s"), parameter("km/h") / 3.6
+    if (filled := np.isnan(speed) & ~np.isnan(other)).any():
+        text.notes.append(f"Speeds taken from the km/h column: {filled.sum()}.")
+    others = {key: parameter(key) for key in ("direction", "temperature", "pressure")}
+    stamps = read_stamps(table, "reference_timestamp", options.date_order or "dmy")
+    values = measured(np.where(filled, other, speed), **others)
+    if any("tow" in name for name in columns.values()):
+        text.notes.append("This is a tower. Give its sensor height in the stations file.")
+    whole = Series("", text.label, stamps, values, marks=day_or_end(stamps))
+    return by_station(whole, table, "station_abbr")

@@ -1,0 +1,64 @@
+"""Text exports of NRG SymphoniePRO loggers."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from windfield.errors import InputError
+from windfield.io.channels import wind_channels
+from windfield.io.formats.common import preamble_value, required, rows_under, stated_place
+from windfield.io.formats.plain import series_of_channels
+from windfield.io.options import ReadOptions
+from windfield.io.positions import FOOT
+from windfield.io.series import Series
+from windfield.io.sources import Source
+from windfield.io.tables.dates import read_stamps, zone_seconds
+from windfield.io.tables.delimited import Header, header_with
+from windfield.io.tables.names import Meaning, speed_unit
+from windfield.io.tables.text import Text
+
+_MEAN = re.compile(r"ch\d+_([a-z]+)_(?:([\d.]+)(m|ft))?_[a-z]*_avg_(.*)")
+
+
+def header(text: Text) -> Header | None:
+    """It stands under a preamble of hundreds of lines."""
+    found = header_with(text, "Timestamp") if "Site Properties" in "".join(text.head[:60]) else None
+    return found if found and any(_MEAN.match(name.lower()) for name in found.names) else None
+
+
+def _meaning(name: str) -> Meaning:
+    """A name holds channel, type, height, boom, statistic and unit."""
+    if not (found := _MEAN.fullmatch(name.lower())):
+        return Meaning("other")
+    kind, unit = found[1], found[4]
+    height = float(found[2] or 0) * (FOOT if found[3] == "ft" else 1) or None
+    if kind != "calculated" and speed_unit(unit):
+        return Meaning("speed", speed_unit(unit), height)
+    if kind == "vane" or (kind != "calculated" and unit == "deg"):
+        return Meaning("direction", height=height)
+    roles = {"c": "temperature", "f": "temperature", "hpa": "pressure", "kpa": "pressure"}
+    return Meaning(roles.get(unit, "other"), bracket=unit)
+
+
+def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
+    """Stamps start their interval, in the fixed offset that the preamble gives."""
+    names = required(header(text), text, "SymphoniePRO")
+    table, above = rows_under(names, text, "SymphoniePRO"), text.head[: names.line]
+    channels = wind_channels(table, list(map(_meaning, table.names)), options, is_mast=True)
+    if not channels:
+        raise InputError(f"{text.label} has no mean wind speed. Export an anemometer's channel.")
+    stamps = read_stamps(table, "Timestamp", options.date_order)
+    zone = re.search(r"UTC[-+\d:]*", preamble_value(above, "Time Zone"))
+    if zone and options.input_timezone is None:
+        stamps = replace(stamps, offset=np.full(len(table), zone_seconds(zone[0]), float))
+        text.notes.append(f"Stamps were converted from {zone[0]} to UTC.")
+    keys = ("latitude", "longitude", "elevation")
+    place = stated_place(text, **{key: preamble_value(above, key) for key in keys})
+    if preamble_value(above, "Site Units").lower() in ("imperial", "english"):
+        del place["elevation"]
+        text.notes.append("The site has imperial units, so its elevation was not taken.")
+    place["name"] = preamble_value(above, "Site Description") or None
+    station = preamble_value(above, "Site Number") or source.stem
+    template = Series(station, text.label, stamps, {}, "logger", "start", place)
+    return series_of_channels(template, channels, None)

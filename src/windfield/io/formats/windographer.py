@@ -1,0 +1,48 @@
+"""Text exports of Windographer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from windfield.errors import InputError, listing
+from windfield.io.channels import wind_channels
+from windfield.io.formats.common import preamble_value, required, rows_under, stated_place
+from windfield.io.formats.plain import series_of_channels
+from windfield.io.options import ReadOptions
+from windfield.io.series import Marks, Series
+from windfield.io.sources import Source
+from windfield.io.tables.dates import read_stamps
+from windfield.io.tables.delimited import Header, header_with
+from windfield.io.tables.names import meaning_of
+from windfield.io.tables.text import Text
+from windfield.network.averaging import usual_step
+
+
+def header(text: Text) -> Header | None:
+    """The first line names the program."""
+    return header_with(text, "Date/Time") if "windographer" in text.head[0].lower() else None
+
+
+def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
+    """A sentence in the preamble says which part of the step a stamp marks."""
+    names = required(header(text), text, "Windographer")
+    table, above = rows_under(names, text, "Windographer"), text.head[: names.line]
+    channels = wind_channels(table, list(map(meaning_of, table.names)), options, is_mast=True)
+    if not channels:
+        raise InputError(
+            f"{text.label} has no column that is plainly a wind speed. Its columns are "
+            f"{listing(table.names, 20)}. Choose with --speed-column."
+        )
+    stamps = read_stamps(table, "Date/Time", options.date_order)
+    sentence = next((line.lower() for line in above if "time stamps" in line.lower()), "")
+    marks: Marks = "end" if " end " in sentence or "middle" in sentence else "start"
+    if "middle" in sentence:
+        stamps = replace(
+            stamps, seconds=stamps.seconds + usual_step(np.unique(stamps.seconds)) // 2
+        )
+    cells = {key: preamble_value(above, key) for key in ("latitude", "longitude", "elevation")}
+    if cells["elevation"].endswith("ft"):
+        cells["elevation (ft)"] = cells.pop("elevation").removesuffix("ft")
+    place = stated_place(text, **cells)
+    template = Series(source.stem, text.label, stamps, {}, "logger", marks, place)
+    return series_of_channels(template, channels, None)
