@@ -26,3 +26,9 @@ def group_mean(values: Array, groups: Array, size: int) -> Array:
     known = ~np.isnan(values)
     members = groups[known]
     return ratio(np.bincount(members, values[known], size), np.bincount(members, minlength=size))
+
+
+def distinct(values: Array) -> Array:
+    """The sorted distinct values. On long, nearly sorted columns this beats ``np.unique``."""
+    ordered = np.sort(values, axis=None, kind="stable")
+    return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]])

@@ -2,6 +2,7 @@
 
 from windfield.api.assessing import assess as assess
 from windfield.api.assessing import demo as demo
+from windfield.api.describing import draw as draw
 from windfield.api.describing import stats as stats
 from windfield.api.estimating import map as map
 from windfield.api.estimating import predict as predict

@@ -1,16 +1,82 @@
 """Describing what was measured."""
 
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
 import xarray as xr
 
-from windfield.api.arguments import checked
+from windfield.api.arguments import as_list, checked
 from windfield.assessment.station_climate import station_climate
-from windfield.errors import warn
+from windfield.climate.families import FAMILIES, FamilyFit, draw_family
+from windfield.climate.rose import SPEED_CLASSES
+from windfield.climate.sample import ClimateOptions
+from windfield.errors import check_between, check_choice, warn
 from windfield.network.network import Network
 
 
-def stats(network: Network) -> xr.Dataset:
-    """Each station's wind climate: coverage, mean (m/s), Weibull, rose and profiles."""
+def stats(
+    network: Network,
+    *,
+    groups: Mapping[str, Sequence[str] | Network] | None = None,
+    reference: Network | None = None,
+    sectors: int = 12,
+    speed_classes: Sequence[float] = SPEED_CLASSES,
+    calm: float = 0.0,
+    confidence: float = 0.9,
+    weight_months: bool = False,
+    seed: int = 0,
+) -> xr.Dataset:
+    """Each station's wind climate, after Deligiorgi et al. and section 3 of Shoji.
+
+    Parameters
+    ----------
+    groups
+        Named groups to pool and describe in place of the stations. Each is a list of stations, or
+        a part of the network from :func:`select`.
+    reference
+        The longer record that the network was selected from, to say how typical the period is.
+    sectors, speed_classes, calm
+        The rose: its number of sectors, the classes' lower edges in m/s, and the speed in m/s up
+        to which a record is a calm.
+    confidence
+        Level of the Weibull intervals and of the goodness-of-fit test.
+    weight_months
+        Let each calendar month count by its days in the rose and the frequency table.
+
+    Returns
+    -------
+    xarray.Dataset
+        By ``station``. docs/results.md lists the variables and their units.
+    """
     checked(network).require_series("A wind climate")
-    climate = station_climate(network)
+    options = ClimateOptions(sectors, speed_classes, calm, confidence, weight_months, seed)
+    rows = {
+        name: np.flatnonzero(
+            network.named(part.stations.index if isinstance(part, Network) else as_list(part))
+        )
+        for name, part in (groups or {}).items()
+    }
+    climate = station_climate(network, options, rows or None, reference)
     warn(climate.attrs["warnings"])
     return climate
+
+
+def draw(
+    climate: xr.Dataset, size: int, *, distribution: str = "weibull", seed: int = 0
+) -> pd.DataFrame:
+    """Independent Monte Carlo speeds in m/s, calms included: a column for each station.
+
+    ``climate`` comes from :func:`stats`. ``distribution`` is normal, lognormal, exponential or
+    weibull, as fitted there.
+    """
+    check_choice("--distribution", distribution, FAMILIES)
+    check_between("--draws", size, 1, 100_000_000 // climate.sizes["station"])
+    check_between("--seed", seed, 0, 2**63)
+    rng, columns = np.random.default_rng(seed), {}
+    for station in climate["station"].values:
+        own = climate.sel(station=station, family=distribution)
+        fit = FamilyFit(float(own["family_location"]), float(own["family_scale"]), 0.0, 0.0)
+        calm = float(own["family_calm_share"]), float(own["family_calm_limit"])
+        columns[station] = draw_family(distribution, fit, *calm, rng.random(size))
+    return pd.DataFrame(columns).rename_axis(index="draw", columns="station")

@@ -13,6 +13,7 @@ from windfield.io.period import Moment, read_period
 from windfield.io.reader import read_network
 from windfield.io.tables.containers import TableLike
 from windfield.network.network import Network
+from windfield.network.quality import with_flags, without_flags
 from windfield.network.selection import Selection
 from windfield.terrain.grid import Box
 from windfield.terrain.region import Outline, Region
@@ -24,6 +25,7 @@ def read(
     *,
     start: Moment = None,
     end: Moment = None,
+    flags: bool = True,
     **options: Any,
 ) -> Network:
     """Read wind records into a network, in m/s, degrees and UTC.
@@ -37,6 +39,8 @@ def read(
         list. Further columns of numbers become covariates.
     start, end
         The period to keep, as in :func:`select`.
+    flags
+        Whether to run the quality checks. What they flag is kept, but not used.
     **options
         Needed only where the files do not say:
 
@@ -60,6 +64,10 @@ def read(
     single = isinstance(inputs, str | os.PathLike | pd.DataFrame)
     period = read_period(start, end, how.date_order)
     network = read_network([inputs] if single else list(inputs), stations, how, period)  # type: ignore[arg-type]
+    if not flags:
+        network = without_flags(network)
+    elif "flags" not in network.data:
+        network = with_flags(network)
     network = Selection(*period).apply(network)
     warn(network.warnings)
     return network

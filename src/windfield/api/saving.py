@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from windfield.io.sources import PathLike
 from windfield.io.writers import json_text, write_csv, write_geotiff, write_tidy
 from windfield.network.network import Network
 
-Result = Network | xr.Dataset | Validation | Assessment
+Result: TypeAlias = Network | pd.DataFrame | xr.Dataset | Validation | Assessment
 
 
 def check_suffix(path: PathLike, *suffixes: str) -> str:
@@ -48,6 +49,9 @@ def _write(result: Result, path: Path, shown: PathLike) -> None:
             write_tidy(result, path)
         else:
             write_netcdf(network_dataset(result), "network", path)
+    elif isinstance(result, pd.DataFrame):
+        check_suffix(shown, ".csv")
+        write_csv(result.reset_index(), path)
     elif isinstance(result, Validation):
         check_suffix(shown, ".json")
         path.write_text(json_text(validation_summary(result) | result.attrs), "utf-8")

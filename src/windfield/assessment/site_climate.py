@@ -10,10 +10,10 @@ import xarray as xr
 from scipy.special import ndtr
 
 from windfield._arrays import Array, known_mean, ratio
-from windfield.assessment.station_climate import SPEED_BINS
 from windfield.assessment.study import Study
 from windfield.assessment.variables import gather
 from windfield.climate import profiles, rose
+from windfield.climate.sample import SPEED_BINS
 from windfield.climate.weibull import weibull_from_moments
 from windfield.hourly.direction import Velocity
 from windfield.network.vectors import turning

@@ -1,56 +1,154 @@
-"""Each station's wind climate."""
+"""The wind climate of each station, or of groups of stations pooled."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from windfield._arrays import Array
+from windfield._arrays import Array, known_mean, ratio
+from windfield._progress import progress
+from windfield._tasks import serial_blas
 from windfield.assessment.study import provenance
 from windfield.assessment.variables import gather
 from windfield.climate import profiles, rose
-from windfield.climate.likelihood import fit_weibull
-from windfield.climate.rounding import speed_step
+from windfield.climate.families import FAMILIES
+from windfield.climate.inference import weather_blocks
+from windfield.climate.sample import BOX_LEVELS, SPEED_BINS, ClimateOptions, Sample
+from windfield.errors import InputError
 from windfield.network.coverage import coverage_warnings
-from windfield.network.network import Network
-
-SPEED_BINS = np.arange(31.0)
+from windfield.network.network import DAY, FLAGS, Network
 
 
-def _climate(network: Network, row: int, hours: Array) -> dict[str, Any]:
-    speed, direction = network.speed[row], network.direction[row]
-    known = speed[~np.isnan(speed)]
-    values: dict[str, Any] = {"records": len(known), "coverage": len(known) / len(speed)}
-    if not len(known):
-        return values
-    fit, petals = fit_weibull(speed), rose.wind_rose(speed, direction)
-    values["mean_direction"], values["steadiness"] = rose.mean_direction(direction)
-    if network.has_hours:
-        values["diurnal_mean"] = profiles.diurnal_means(speed, hours)
-    return values | {
-        "utc_offset": network.offsets[row],
-        "mean_speed": known.mean(),
-        "calm_share": petals.calm,
-        "unknown_direction_share": petals.unknown,
-        "weibull_k": fit.k,
-        "weibull_c": fit.c,
-        "weibull_calm": fit.calm,
-        "monthly_mean": profiles.monthly_means(speed, network.months),
-        "frequency": rose.class_shares(known, SPEED_BINS, speed_step(known)).mean(axis=0),
-        "rose": petals.table,
+class _Calendar:
+    """The month, hour and block of each of a network's times, worked out once."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.blocks = weather_blocks(network.slots, network.step)
+        self.hours = {offset: network.local_hours(offset) for offset in set(network.offsets)}
+        self.month_count = network.midpoints.year.to_numpy() * 12 + network.months - 1
+
+    def sample(self, rows: Array) -> Sample:
+        network = self.network
+        known = ~np.isnan(network.speed[rows])
+        times = np.nonzero(known)[1]
+        hours = np.stack([self.hours[offset] for offset in network.offsets[rows]])[known]
+        return Sample(
+            network.speed[rows][known],
+            network.direction[rows][known],
+            self.month_count[times],
+            hours if network.has_hours else None,
+            self.blocks[times],
+        )
+
+
+def _record(calendar: _Calendar, rows: Array, sample: Sample) -> dict[str, Any]:
+    """How much there is, and how it varies from year to year."""
+    network = calendar.network
+    months, month_of = np.unique(calendar.month_count, return_inverse=True)
+    counts = np.bincount(np.searchsorted(months, sample.month_count), minlength=len(months))
+    annual = profiles.annual_means(sample.speed, sample.month_count, np.unique(months // 12))
+    zoned = network.stations["clock_known"].to_numpy()[rows].all()
+    values = {
+        "records": len(sample.speed),
+        "coverage": len(sample.speed) / (len(rows) * len(network.time)),
+        "availability": counts / (len(rows) * np.bincount(month_of)),
+        "utc_offset": np.median(network.offsets[rows]) if zoned else np.nan,
+        "annual_mean": annual,
+        "interannual_variation": profiles.variation(annual),
     }
+    if "flags" in network.data:
+        flags = network.data["flags"].to_numpy()[rows]
+        values |= {f"flagged_{name}": np.count_nonzero(flags & bit) for name, bit in FLAGS.items()}
+    return values
 
 
-def station_climate(network: Network) -> xr.Dataset:
-    """The statistics of every station."""
-    hours = {offset: network.local_hours(offset) for offset in set(network.offsets)}
-    rows = [_climate(network, row, hours[offset]) for row, offset in enumerate(network.offsets)]
-    facts = ("name", "latitude", "longitude", "elevation", "height")
+def _typicality(sample: Sample, longer: Sample) -> dict[str, Any]:
+    """The period's mean over that of the same months and hours in the longer record."""
+
+    def cell(part: Sample) -> Array:
+        return np.asarray((part.months - 1) * 24 + (0 if part.hours is None else part.hours))
+
+    usual = profiles.month_hour_means(longer.speed, longer.months, cell(longer) % 24).ravel()
+    share = ratio(known_mean(sample.speed), known_mean(usual[cell(sample)]))
+    return {"long_record_mean": known_mean(longer.speed), "share_of_usual": share}
+
+
+def _omitted(network: Network) -> dict[str, str]:
+    reasons = {}
+    if not network.has_hours:
+        reasons["hours"] = "What needs times of day is left out: the data have none."
+    if np.isnan(network.direction).all():
+        reasons["directions"] = "What needs directions is left out: the data have none."
+    return reasons
+
+
+def step_warnings(network: Network) -> list[str]:
+    """Means over a day or more hide the gusts of weather that carry the energy."""
+    if network.step < DAY:
+        return []
+    return [
+        "The values are means over a day or more. Their distribution is narrower than that of "
+        "hourly wind, so Weibull k is too high, and power density and energy are too low."
+    ]
+
+
+def _places(network: Network, groups: Mapping[str, Array] | None) -> pd.DataFrame:
+    places = network.stations[["name", "latitude", "longitude", "elevation", "height"]]
+    if groups is None:
+        return places
+    pooled = [places.iloc[rows, 1:].median() for rows in groups.values()]
+    sizes = [f"{name} ({len(rows)} stations)" for name, rows in groups.items()]
+    return pd.DataFrame(pooled, list(groups)).assign(name=sizes)
+
+
+def station_climate(
+    network: Network,
+    options: ClimateOptions | None = None,
+    groups: Mapping[str, Array] | None = None,
+    reference: Network | None = None,
+) -> xr.Dataset:
+    """The statistics of every station, or of each group of station rows.
+
+    ``reference`` is a longer record of the same stations, against which the period is judged.
+    """
+    options = options or ClimateOptions()
+    calendar, omitted = _Calendar(network), _omitted(network)
+    options = replace(options, has_directions="directions" not in omitted)
+    longer = None
+    if reference is not None and len(reference.time) > len(network.time):
+        same = reference.stations.index.get_indexer(network.stations.index)
+        if (same < 0).any():
+            raise InputError(
+                "The reference lacks some stations. Give the network before selection."
+            )
+        longer = _Calendar(reference.take(same))
+
+    def climate(rows: Array) -> dict[str, Any]:
+        sample = calendar.sample(rows)
+        values = _record(calendar, rows, sample) | sample.statistics(options)
+        return values | ({} if longer is None else _typicality(sample, longer.sample(rows)))
+
+    members = list(np.arange(len(network))[:, None] if groups is None else groups.values())
+    with serial_blas():
+        found = [climate(rows) for rows in progress(members, "Station climates")]
+    places, months = _places(network, groups), np.unique(calendar.month_count)
+    text = partial(np.array, dtype=object)
     coords = {
-        "station": network.data["station"].to_numpy(),
+        "station": text(places.index),
         "speed": SPEED_BINS,
-        "sector": rose.sector_centres(12),
-        "speed_class": list(rose.SPEED_CLASSES),
-    } | {name: ("station", network.data[name].to_numpy()) for name in facts}
-    attrs = provenance(network, *coverage_warnings(network))
-    return gather("station", rows, coords).assign_attrs(attrs)
+        "sector": rose.sector_centres(options.sectors),
+        "speed_class": list(options.speed_classes),
+        "year": np.unique(months // 12),
+        "year_month": text([f"{month // 12}-{month % 12 + 1:02d}" for month in months]),
+        "quantile": list(BOX_LEVELS),
+        "family": text(FAMILIES),
+    } | {name: ("station", column.to_numpy()) for name, column in places.items()}
+    attrs = provenance(network, *coverage_warnings(network), *step_warnings(network))
+    attrs["notes"] += omitted.values()
+    attrs |= {"omitted": omitted, "confidence": options.confidence}
+    return gather("station", found, coords).assign_attrs(attrs)

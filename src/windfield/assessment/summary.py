@@ -11,7 +11,7 @@ from windfield.assessment.validation import Validation
 from windfield.climate.means import WHOLE_RECORD
 from windfield.network.network import Network
 
-_NESTED = ("weibull", "wasp", "flagged")
+_NESTED = ("weibull", "wasp", "flagged", "family")
 
 
 def records(data: xr.Dataset, dim: str) -> list[dict[str, Any]]:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from windfield.network.network import FLAGS
+
 _SPEED, _SHARE = "m s-1", "1"
 # Name: (dimensions after the station or site, unit).
 VARIABLES: dict[str, tuple[str, str]] = {
@@ -30,7 +32,33 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "frequency": ("speed", _SHARE),
     "rose": ("sector speed_class", _SHARE),
     "energy_rose": ("sector", _SHARE),
-}
+    "sector_mean": ("sector", _SPEED),
+    "availability": ("year_month", _SHARE),
+    "annual_mean": ("year", _SPEED),
+    "speed_quantile": ("quantile", _SPEED),
+    "weibull_power_density": ("", "W m-2"),
+    **{f"flagged_{name}": ("", "1") for name in FLAGS},
+    **{f"weibull_k_by_{axis}": (axis, "1") for axis in ("month", "hour", "sector")},
+    **{f"weibull_c_by_{axis}": (axis, _SPEED) for axis in ("month", "hour", "sector")},
+    **{f"family_{name}": ("family", "1") for name in ("location", "scale")},
+    **{f"family_{name}": ("family", "1") for name in ("correlation", "log_likelihood")},
+    **dict.fromkeys(
+        (
+            "mean_of_monthly_means", "speed_sd", "max_speed", "speed_step", "long_record_mean",
+            "weibull_c_low", "weibull_c_high", "weibull_mean", "weibull_mode",
+            "weibull_speed_of_most_energy", "wasp_c", "family_calm_limit",
+        ),
+        ("", _SPEED),
+    ),
+    **dict.fromkeys(
+        (
+            "interannual_variation", "share_of_usual", "weibull_k_low", "weibull_k_high",
+            "weibull_rmse", "weibull_mean_error", "weibull_variance_error", "weibull_p_value",
+            "weibull_rejected", "wasp_k", "family_calm_share",
+        ),
+        ("", "1"),
+    ),
+}  # fmt: skip
 CALENDAR = {"month": np.arange(1, 13), "hour": np.arange(24)}
 
 

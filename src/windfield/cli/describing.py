@@ -1,12 +1,18 @@
 """The commands that describe what was measured."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import windfield
-from windfield.cli.output import AsJson, check_output, show
-from windfield.cli.source import Source
-from windfield.cli.values import option
+from windfield.cli.output import AsJson, Plot, Seed, check_output, show, write
+from windfield.cli.source import BOX, Source
+from windfield.cli.values import names, numbers, option
+from windfield.errors import InputError
+
+if TYPE_CHECKING:
+    from windfield import Network
+
+GROUP = f"NAME=A,B,C or NAME=elevation:LOW,HIGH or NAME=bbox:{BOX} or NAME=region:FILE"
 
 Output = Annotated[Path | None, option("Save as .csv or .nc.", "FILE", "-o", "--output")]
 
@@ -25,16 +31,67 @@ def read(source: Source, output: Output = None, as_json: AsJson = False) -> None
     show(summary, as_json, title, summary["stations"].filter(shown))
 
 
-def stats(source: Source, output: Output = None, as_json: AsJson = False) -> None:
+def _group(network: "Network", text: str) -> tuple[str, "Network"]:
+    name, _, rule = text.partition("=")
+    kind, _, value = rule.partition(":")
+    if not (name and rule):
+        raise InputError(f"--group {text} is not understood. Give {GROUP}.")
+    if kind == "region":
+        return name, windfield.select(network, region=value)
+    if kind in ("elevation", "bbox"):
+        form = BOX if kind == "bbox" else "LOW,HIGH"
+        return name, windfield.select(network, **{kind: numbers("--group", value, form)})
+    return name, windfield.select(network, only=names([rule]))
+
+
+def stats(
+    source: Source,
+    output: Output = None,
+    group: Annotated[list[str] | None, option(f"A group to pool: {GROUP}.", "NAME=RULE")] = None,
+    pool: Annotated[bool, option("Pool all the selected stations.", None, "--pool")] = False,
+    sectors: Annotated[int, option("Sectors of the rose.", "N")] = 12,
+    speed_classes: Annotated[str, option("Edges of the rose's classes.", "LIST")] = "2,4,6,8,11",
+    calm: Annotated[float, option("Speeds up to this are calms.", "M/S")] = 0.0,
+    confidence: Annotated[float, option("Level of Weibull intervals and test.", "0..1")] = 0.9,
+    weight_months: Annotated[
+        bool, option("Count each month by its days in rose and table.", None, "--weight-months")
+    ] = False,
+    draws: Annotated[int | None, option("Write this many random speeds to -o.", "N")] = None,
+    distribution: Annotated[
+        str, option("What to draw from.", "weibull|normal|lognormal|exponential")
+    ] = "weibull",
+    seed: Seed = 0,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
     """Give each station's wind climate."""
     from windfield.api.saving import result_table
     from windfield.assessment.summary import table_summary
 
-    check_output(output, source.files, ".csv", ".nc")
-    climate = windfield.stats(source.network())
-    if output:
-        windfield.save(climate, output, inputs=source.files)
-    shown = ["station", "coverage", "mean_speed", "calm_share", "mean_direction"]
-    table = result_table(climate).filter([*shown, "weibull_k", "weibull_c", "power_density"])
-    title = f"{climate.attrs['record']}. Speeds in m/s, directions in degrees, shares from 0 to 1."
+    check_output(output, source.files, ".csv", *([] if draws else [".nc", ".tab"]))
+    check_output(plot, source.files, ".html")
+    if draws is not None and output is None:
+        raise InputError("--draws writes a file. Give -o FILE.csv.")
+    network, record = source.network_and_record()
+    groups = dict(_group(network, text) for text in group or ()) | (
+        {"all": network} if pool else {}
+    )
+    climate = windfield.stats(
+        network,
+        groups=groups,
+        reference=record,
+        sectors=sectors,
+        speed_classes=numbers("--speed-classes", speed_classes, "2,4,6,..."),
+        calm=calm,
+        confidence=confidence,
+        weight_months=weight_months,
+        seed=seed,
+    )
+    if output and draws is not None:
+        drawn = windfield.draw(climate, draws, distribution=distribution, seed=seed)
+        windfield.save(drawn, output, inputs=source.files)
+    write(climate, source.files, output if draws is None else None, plot)
+    shown = ["station", "coverage", "mean_speed", "calm_share", "mean_direction", "weibull_k"]
+    table = result_table(climate).filter([*shown, "weibull_c", "power_density", "share_of_usual"])
+    title = f"{climate.attrs['record']}. Speeds in m/s, directions in degrees, power in W/m²."
     show(table_summary(climate, "station"), as_json, title, table)

@@ -9,12 +9,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import windfield
 from windfield.cli.values import option
 
 if TYPE_CHECKING:
     import pandas as pd
 
 AsJson = Annotated[bool, option("Print one JSON object in place of the table.", None, "--json")]
+Seed = Annotated[int, option("Seed of the random draws.", "N")]
+Plot = Annotated[Path | None, option("Write the figures to a page.", "FILE.html")]
 Height = Annotated[float, option("Height above ground to estimate at.", "M")]
 
 
@@ -36,6 +39,12 @@ def check_output(path: Path | None, inputs: list[Path], *suffixes: str) -> None:
     if path is not None:
         protect_inputs([path], inputs)
         check_suffix(path, *suffixes)
+
+
+def write(result: Any, inputs: list[Path], *paths: Path | None) -> None:
+    """Save a result to each of the files that were asked for."""
+    for path in filter(None, paths):
+        windfield.save(result, path, inputs=inputs)
 
 
 def table_text(table: "pd.DataFrame", most: int = 200) -> str:

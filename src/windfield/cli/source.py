@@ -73,6 +73,10 @@ class Source:
         bool, option("Skip files that cannot be read.", None, "--skip-unreadable")
     ] = False
 
+    flags: Annotated[
+        bool, option("Leave out values that fail the quality checks.", None, "--flags/--no-flags")
+    ] = True
+
     @property
     def files(self) -> list[Path]:
         """Everything that is read, and so must not be written."""
@@ -91,8 +95,24 @@ class Source:
             "min_coverage": self.min_coverage,
         }
 
-    def network(self) -> "Network":
-        """Read and select."""
+    def _read(self, **changes: Any) -> "Network":
         rules = self._rules()
         reading = {k: v for k, v in dataclasses.asdict(self).items() if k not in rules}
-        return windfield.select(windfield.read(**reading), **rules)
+        return windfield.read(**reading | changes)
+
+    def network(self) -> "Network":
+        """Read and select."""
+        return windfield.select(self._read(), **self._rules())
+
+    def network_and_record(self) -> tuple["Network", "Network"]:
+        """The selection, and the same stations over all the time that the input covers."""
+        from windfield.io.assemble import TooLargeError
+        from windfield.io.period import read_period
+
+        start, end = read_period(self.start, self.end, self.date_order)
+        try:
+            whole = self._read(start=None, end=None)
+        except TooLargeError:
+            whole = self._read()
+        network = windfield.select(whole, start=start, end=end, **self._rules())
+        return network, whole.take(whole.stations.index.get_indexer(network.stations.index))

@@ -145,5 +145,4 @@ def fit_groups(intervals: Intervals, groups: Array, size: int) -> Weibull:
 def fit_weibull(speed: Array, step: float | None = None) -> Weibull:
     """Fit one series of speeds in m/s, skipping NaN. ``step`` is its rounding, if known."""
     known = speed[~np.isnan(speed)]
-    fit = fit_groups(Intervals.of(known, step), np.zeros(len(known), int), 1)
-    return Weibull(fit.k[0], fit.c[0], np.asarray(fit.calm)[0])
+    return fit_groups(Intervals.of(known, step), np.zeros(len(known), int), 1)[0]

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from windfield._arrays import Array, group_mean
+from windfield._arrays import Array, group_mean, ratio
+
+MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 def monthly_means(speed: Array, months: Array) -> Array:
@@ -18,3 +20,26 @@ def diurnal_means(speed: Array, hours: Array) -> Array:
 def month_hour_means(speed: Array, months: Array, hours: Array) -> Array:
     """The 12 × 24 table of means."""
     return np.reshape(group_mean(speed, (months - 1) * 24 + hours, 288), (12, 24))
+
+
+def month_weights(months: Array) -> Array:
+    """Weights of records under which each calendar month counts by its days."""
+    return np.asarray(ratio(MONTH_DAYS, np.bincount(months - 1, minlength=12))[months - 1])
+
+
+def annual_means(speed: Array, month_count: Array, years: Array) -> Array:
+    """Each year's mean of monthly means; NaN unless all its months hold half the usual records.
+
+    ``month_count`` is year × 12 + month − 1 for each speed, none of which is NaN.
+    """
+    cells = np.searchsorted(years, month_count // 12) * 12 + month_count % 12
+    counts = np.bincount(cells, minlength=12 * len(years))
+    full = counts >= 0.5 * np.median(counts[counts > 0]) if counts.any() else False
+    means = np.where(full, group_mean(speed, cells, len(counts)), np.nan)
+    return np.asarray(means.reshape(-1, 12) @ MONTH_DAYS / MONTH_DAYS.sum())
+
+
+def variation(annual: Array) -> float:
+    """Standard deviation of annual means as a share of their mean; NaN under two years."""
+    known = annual[~np.isnan(annual)]
+    return float(ratio(known.std(ddof=1), known.mean())) if len(known) > 1 else np.nan

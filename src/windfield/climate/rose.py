@@ -57,6 +57,26 @@ def class_shares(speed: Array, edges: Array, step: float) -> Array:
     return np.asarray(np.diff(below, axis=1, prepend=0.0, append=1.0)[value_of])
 
 
+def frequencies(speed: Array, edges: Array, step: float, weights: Array | None = None) -> Array:
+    """The share of the speeds, none of which is NaN, in each class with these lower edges."""
+    if not step:
+        counts = np.bincount(np.searchsorted(edges, speed, "right") - 1, weights, len(edges))
+        return np.asarray(counts / counts.sum())
+    values, value_of = np.unique(speed, return_inverse=True)
+    counts = np.bincount(value_of, weights)
+    return np.asarray(counts @ class_shares(values, edges, step) / counts.sum())
+
+
+def sector_numbers(direction: Array, sectors: int) -> Array:
+    """One sector for each record, and the number ``sectors`` where the direction is unknown.
+
+    Records are dealt evenly over their step by the golden ratio, so that steps do not alias.
+    """
+    dealt = (np.arange(len(direction)) * 0.618033988749895 + 0.5) % 1 - 0.5
+    turns = (direction + dealt * direction_step(direction)) / 360
+    return np.asarray(np.nan_to_num(np.floor(turns * sectors + 0.5) % sectors, nan=sectors), int)
+
+
 def wind_rose(
     speed: Array,
     direction: Array,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 from scipy.special import gamma, gammaln
 
 from windfield._arrays import Array
@@ -26,6 +27,10 @@ class Weibull:
     k: Array
     c: Array
     calm: Array | float = 0.0
+
+    def __getitem__(self, index: int | slice) -> "Weibull":
+        calm = np.broadcast_to(self.calm, self.k.shape)
+        return Weibull(self.k[index], self.c[index], calm[index])
 
     def moment(self, order: int) -> Array:
         """Mean of uⁿ: (1 − calm) cⁿ Γ(1 + n/k)."""
@@ -69,3 +74,21 @@ def weibull_from_moments(mean: ArrayLike, mean_cube: ArrayLike) -> Weibull:
     factors = gammaln(1 + 3 / shapes) - 3 * gammaln(1 + 1 / shapes)
     k = np.interp(np.log(third / first**3), factors, shapes, left=np.nan, right=np.nan)
     return Weibull(np.asarray(k), np.asarray(first / gamma(1 + 1 / k)))
+
+
+def wasp_weibull(mean: float, mean_cube: float, share_above_mean: float) -> Weibull:
+    """The Weibull with this mean cube, and this share of the time above the mean speed (m/s).
+
+    The fit of the European Wind Atlas (Troen and Petersen): it keeps the energy, and lets the
+    mean go. It solves (mean / c)^k = −ln(share), with c³ = mean cube / Γ(1 + 3/k).
+    """
+    if not (mean > 0 and 0 < share_above_mean < 1):
+        return Weibull(np.array(np.nan), np.array(np.nan))
+
+    def misfit(k: float) -> float:
+        log_c = (np.log(mean_cube) - gammaln(1 + 3 / k)) / 3
+        return float(k * (np.log(mean) - log_c) - np.log(-np.log(share_above_mean)))
+
+    solvable = misfit(SHAPE_LIMITS[0]) * misfit(SHAPE_LIMITS[1]) < 0
+    k = brentq(misfit, *SHAPE_LIMITS) if solvable else np.nan
+    return Weibull(np.array(k), np.array((mean_cube / gamma(1 + 3 / k)) ** (1 / 3)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from windfield._arrays import Array, known_mean
+from windfield._arrays import Array, distinct, known_mean
 from windfield.errors import InputError, listing
 from windfield.io.clocks import names_days
 from windfield.io.series import Series
@@ -67,7 +67,7 @@ def _track(station: str, parts: list[Series], coverage: float, log: _Log, alarms
     seconds, steps = [], []
     for part in parts:
         stamps = np.zeros(1, np.int64) if part.stamps is None else part.stamps.seconds
-        step = usual_step(np.unique(stamps))
+        step = usual_step(distinct(stamps))
         seconds.append(stamps + step * (part.marks == "start"))
         # Reports at observation times each stand for their hour, however many it has.
         steps.append(np.full(len(stamps), HOUR if part.marks == "report" or not step else step))
@@ -80,7 +80,7 @@ def _track(station: str, parts: list[Series], coverage: float, log: _Log, alarms
     if (np.diff(track.seconds) <= 0).any():
         share = _merge_equal_stamps(track, share, parts, log, alarms)
     track.step = usual_step(track.seconds)
-    on_grid = len(np.unique(track.seconds % HOUR)) == 1
+    on_grid = np.ptp(track.seconds % HOUR) == 0
     if not on_grid or (parts[0].marks == "report" and (track.seconds % HOUR).any()):
         _to_hours(track, share, coverage, log)
     return track
@@ -165,7 +165,7 @@ def _time_axis(tracks: list[_Track], daily: bool, log: _Log) -> tuple[Array, int
                 )
             return np.arange(months[0], months[-1] + 1).astype("M8[s]").astype(np.int64), MONTH
         step = step or DAY
-    elif step == 0 or DAY % step or step == DAY:
+    elif step == 0 or DAY % step or step == DAY or last - first < 4 * step:
         step = HOUR
     if (cells := len(tracks) * ((last - first) // step + 1)) > MAX_CELLS:
         span = " to ".join(f"{pd.Timestamp(stamp, unit='s'):%Y-%m-%d}" for stamp in (first, last))

@@ -14,7 +14,7 @@ from windfield.io.formats.station_lists import publisher_list
 from windfield.io.positions import read_positions
 from windfield.io.series import require_rows
 from windfield.io.tables.containers import TableLike, texts_of
-from windfield.io.tables.delimited import best_header, read_rows
+from windfield.io.tables.delimited import best_header, read_rows, without_totals
 from windfield.io.tables.names import columns_by_role, understood
 from windfield.io.tables.table import Table, table_of
 from windfield.io.tables.text import Text
@@ -40,7 +40,8 @@ def _covariates(table: Table, columns: Sequence[int]) -> dict[str, np.ndarray]:
 
 def places_from(table: Table, crs: str | None, what: str) -> pd.DataFrame:
     """A table of places as a frame indexed by their names."""
-    roles = columns_by_role(require_rows(table).names)
+    table = require_rows(without_totals(table))
+    roles = columns_by_role(table.names)
     positions = read_positions(table, crs)
     if "latitude" not in positions:
         lacking = [name for name in ("latitude", "longitude") if name not in roles]

@@ -45,7 +45,7 @@ def simulate(stations: int = 20, days: int = 365, seed: int = 0, gaps: float = 0
 
     u = 0.45 + 0.95 * field(500, 36, 0.001) + 0.17 * field(40, 4, 0.4)
     v = 0.20 + 0.95 * field(500, 30, 0.001) + 0.17 * field(40, 4, 0.4)
-    winter = np.cos(2 * np.pi * (time.dayofyear.to_numpy() - 15) / 365.25)
+    winter = np.cos(2 * np.pi * (time.day_of_year.to_numpy() - 15) / 365.25)
     afternoon = np.cos(2 * np.pi * (time.hour.to_numpy() - 13) / 24)
     cycle = 1 + (0.2 - 0.08 * winter) * (1 - coast) * afternoon
     level = 3.2 * np.exp(0.85 * coast + 0.06 * rng.standard_normal((stations, 1)))

@@ -58,9 +58,8 @@ def stated_place(text: Text, **cells: str) -> dict[str, Any]:
 
 def packed_seconds(table: Table, date: Array, clock: Array) -> Array:
     """Seconds since 1970 of dates written as the number YYYYMMDD, plus ``clock`` seconds."""
-    days, day_of = np.unique(date, return_inverse=True)
-    year, month, day = (part[day_of] for part in (days // 10_000, days // 100 % 100, days % 100))
-    return civil_seconds(table, year, month, day, clock)
+    days = np.nan_to_num(np.clip(date, 0, 1e9)).astype(np.int32)
+    return civil_seconds(table, days // 10_000, days // 100 % 100, days % 100, clock)
 
 
 def day_or_end(stamps: Stamps) -> Marks:

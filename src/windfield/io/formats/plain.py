@@ -12,7 +12,7 @@ from windfield.io.options import ReadOptions
 from windfield.io.positions import read_positions
 from windfield.io.series import Series, by_station, require_rows
 from windfield.io.tables import dates
-from windfield.io.tables.delimited import Header, best_header, read_rows, split_line
+from windfield.io.tables.delimited import Header, best_header, read_rows, split_line, without_totals
 from windfield.io.tables.names import Meaning, meaning_of, speed_unit, understood
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
@@ -106,7 +106,7 @@ def _dated_rows(table: Table, roles: dict[str, int]) -> Table:
     """Drop rows without a time, such as a total under the table."""
     column = next((roles[role] for role in _TIME_ROLES if role in roles), None)
     if column is None:
-        return table
+        return without_totals(table)
     undated = table.matches(column, r"(?i)|total.*|sum|mean|average|count|max|min|na[nt]?|null")
     if undated.any():
         table.notes.append(f"Rows without a time, dropped: {undated.sum()}.")

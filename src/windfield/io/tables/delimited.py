@@ -18,6 +18,7 @@ from windfield.io.tables.text import Text
 
 BLANKS = " "
 SEPARATORS = ("\t", ";", "|", ",", BLANKS)
+_UNIT_CELL = r"(?i)[(\[]?(|-|m|ft|km|deg(rees)?|°[NE]?|m/s|kw|%|units?|text)[)\]]?"
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def header_with(text: Text, *names: str) -> Header | None:
         return None
     for number, line in enumerate(text.head):
         if all(name in line.casefold() for name in wanted):
-            for separator in SEPARATORS:
+            for separator in (s for s in SEPARATORS if s in line):
                 header = header_at(text, number, separator)
                 if wanted <= {name.casefold() for name in header.names}:
                     return header
@@ -142,13 +143,14 @@ def _split_evenly(
     """The quick way, for the usual file in which every row has the header's width."""
     if separator == BLANKS or f'{separator} "'.encode() in bytes(body[:20_000]):
         return None
+    quoted = b'"' in body.obj  # type: ignore[operator]
     labels = [str(position) for position in range(width)]
     used = [labels[position] for position in columns]
     try:
         table = arrow_csv.read_csv(
             pa.py_buffer(body),
-            arrow_csv.ReadOptions(column_names=labels, block_size=1 << 22, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=separator),
+            arrow_csv.ReadOptions(column_names=labels, block_size=1 << 20, use_threads=False),
+            arrow_csv.ParseOptions(delimiter=separator, quote_char=quoted and '"'),
             arrow_csv.ConvertOptions(
                 include_columns=used, column_types=dict.fromkeys(used, pa.string())
             ),
@@ -157,7 +159,6 @@ def _split_evenly(
         return None
     cells = {position: table[str(position)].combine_chunks() for position in columns}
     # An open quote swallows the lines after it; the careful way names the line.
-    quoted = b'"' in body.obj  # type: ignore[operator]
     return None if quoted and len(table) < _count_lines(body) else cells
 
 
@@ -216,3 +217,15 @@ def _without_clutter(table: Table) -> Table:
             cell = pc.utf8_trim(table.cells[position], "# ")
             repeated &= pc.equal(cell, table.names[position]).to_numpy(zero_copy_only=False)
     return table.rows(~drop & ~repeated)
+
+
+def without_totals(table: Table) -> Table:
+    """The table without a row of totals at its foot, or a row of units under its names."""
+    clutter = np.zeros(len(table), bool)
+    if len(table) > 1:
+        first, last = ([c[row].as_py().strip() for c in table.cells.values()] for row in (0, -1))
+        clutter[-1] = any(re.fullmatch(r"(?i)(totals?|sum|average):?", cell) for cell in last[:2])
+        clutter[0] = all(re.fullmatch(_UNIT_CELL, cell) for cell in first)
+    if clutter.any():
+        table.notes.append(f"Rows of totals or units, passed over: {clutter.sum()}.")
+    return table.rows(~clutter)

@@ -70,7 +70,11 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode()
     except UnicodeDecodeError:
-        return _legacy_encoding(data)
+        # A stray byte does not make UTF-8 another encoding.
+        sample = data[:2_000_000].decode(errors="replace")
+        damaged = sample.count("\ufffd")
+        sound = len(sample) - len(sample.encode("ascii", "ignore")) - damaged
+        return "utf-8" if sound > 3 * damaged else _legacy_encoding(data)
     return "utf-8"
 
 

@@ -1,0 +1,165 @@
+"""Faults that show only beside other stations.
+
+Each limit also scales with how well the network's stations usually agree, so that a summit or a
+channelled valley in the mountains is no fault.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+
+from windfield._arrays import Array, distinct, known_mean, ratio
+from windfield.network.heights import height_factor
+from windfield.network.network import HOUR
+from windfield.network.quality.neighbourhood import Neighbourhood
+from windfield.network.vectors import turning
+from windfield.terrain.water import water_shares
+
+_MONTH_HOURS = 720
+_LAGS = np.arange(-14, 15)
+
+
+def _spread(values: Array) -> float:
+    """A standard deviation that outliers do not move."""
+    return float(1.4826 * np.median(np.abs(values - np.median(values))))
+
+
+def _column_median(values: Array) -> Array:
+    """Median of each column's known values; NaN where there are under two."""
+    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
+    columns = np.arange(values.shape[1])
+    middle = (ordered[(count - 1) // 2, columns] + ordered[count // 2 % len(values), columns]) / 2
+    return np.where(count >= 2, middle, np.nan)
+
+
+def _running_median(daily: Array, days: int) -> Array:
+    return np.asarray(pd.Series(daily).rolling(days, center=True, min_periods=days // 2).median())
+
+
+def shifted_clocks(view: Neighbourhood) -> Array:
+    """Months in which the hourly changes match the neighbours' far better at another hour."""
+    found, slots = view.nothing(), view.network.slots
+    if view.network.step != HOUR or not view.compared:
+        return found
+    blocks = max(1, round((slots[-1] + 1) / _MONTH_HOURS))
+    length = -(-(slots[-1] + 1) // blocks)
+    changes = np.full((len(view.speed), blocks * length), np.nan, np.float32)
+    changes[:, slots] = ratio(view.speed, view.usual[:, None])
+    changes[:, 1:] -= changes[:, :-1].copy()
+    changes[:, 0] = np.nan
+    changes = np.nan_to_num(changes, copy=False).reshape(-1, blocks, length)
+    size = fft.next_fast_len(length + len(_LAGS), real=True)
+    for row in view.compared:
+        pair = np.stack([changes[row], changes[view.neighbours[row]].sum(axis=0)])
+        own, around = fft.rfft(pair, size)
+        products = fft.irfft(own * around.conj(), size)[:, _LAGS]
+        match = np.nan_to_num(ratio(products, np.sqrt((pair**2).sum(axis=2).prod(axis=0))[:, None]))
+        at_zero, best = match[:, _LAGS == 0][:, 0], match.argmax(axis=1)
+        noise = 1 / np.sqrt(np.maximum(np.count_nonzero(pair[0], axis=1), 1))
+        for lag in np.unique(best[_LAGS[best] != 0]):
+            agree = best == lag
+            gain = (match[:, lag] - 1.35 * at_zero.clip(0))[agree]
+            shown = match[agree, lag].mean() > (0.15 if agree.mean() > 0.6 else 0.35)
+            if shown and gain.mean() > 4 * noise[agree].mean() / np.sqrt(agree.sum()):
+                shifted = (match[:, lag] > np.maximum(at_zero, 2 * noise)) & (agree.sum() > 1)
+                found[row] |= (agree | shifted)[slots // length]
+    return found
+
+
+def _log_ratios(view: Neighbourhood) -> dict[int, Array]:
+    """Each day's log of a station's mean over that of its neighbours, at one height."""
+    means = view.daily_means() / height_factor(view.network.stations["height"])[:, None]
+    logs = np.log(np.where(means > 0, means, np.nan))
+    levels = known_mean(logs, axis=1)
+    return {
+        row: logs[row] - _column_median(logs[near] - levels[near, None]) - np.median(levels[near])
+        for row in view.compared
+        if len(near := view.neighbours[row][np.isfinite(levels[view.neighbours[row]])]) >= 3
+    }
+
+
+def level_steps(view: Neighbourhood) -> Array:
+    """A month or more in which the ratio to the neighbours stands over 30% apart from the rest."""
+    found = view.nothing()
+    ratios = _log_ratios(view)
+    smooths = {row: _running_median(daily, 31) for row, daily in ratios.items()}
+    swings = [np.nanstd(smooth) for smooth in smooths.values() if np.isfinite(smooth).any()]
+    # In mountains the ratios swing with the season.
+    least = max(np.log(1.3), 6 * float(np.median(swings or [0.0])))
+    for row, daily in ratios.items():
+        smooth = smooths[row]
+        known = np.isfinite(daily + smooth)
+        if known.sum() < 60 or np.ptp(smooth[known]) < np.log(1.3):
+            continue
+        cut = (smooth[known].max() + smooth[known].min()) / 2
+        sides = [known & (smooth > cut), known & (smooth <= cut)]
+        if min(side.sum() for side in sides) < 25:
+            continue
+        high, low = (np.median(daily[side]) for side in sides)
+        noise = _spread(np.append(daily[sides[0]] - high, daily[sides[1]] - low))
+        # A valley wind that comes with the summer also makes the days differ widely.
+        if high - low < max(least, (2 if noise < 0.17 else 5) * noise):
+            continue
+        # The wrong side is the one far from the neighbours; else the short one, or the later one.
+        share = sides[0].sum() / known.sum()
+        if abs(abs(high) - abs(low)) > 0.7 * (high - low) and min(share, 1 - share) > 0.2:
+            high_is_wrong = abs(high) > abs(low)
+        else:
+            high_is_wrong = share < 0.5 if abs(share - 0.5) > 0.15 else sides[1][known][0]
+        found[row] = (smooth > cut if high_is_wrong else smooth <= cut)[view.days]
+    return found
+
+
+def _has_stretched_steps(speed: Array) -> bool:
+    """Whole m/s written in another unit leave even gaps that are wider than any sensor's step."""
+    gaps = np.diff(distinct(speed[speed > 0]))[:8]
+    return len(gaps) > 5 and gaps.min() > 1.5 and bool(np.ptp(gaps) < 0.15)
+
+
+def wrong_units(view: Neighbourhood) -> Array:
+    """A level over 1.65 times, or under 0.4 times, what the neighbours and the water around the
+    station explain, and far outside the spread of such ratios in the network."""
+    found, stations = view.nothing(), view.network.stations
+    daily = {row: d for row, d in _log_ratios(view).items() if np.isfinite(d).sum() >= 5}
+    rows, levels = list(daily), np.array([known_mean(d) for d in daily.values()])
+    if len(rows) < 5 or np.abs(levels).max() < np.log(1.4):
+        return found
+    water = np.zeros(len(stations))
+    placed = stations["latitude"].notna().to_numpy() & stations["longitude"].notna().to_numpy()
+    water[placed] = water_shares(stations[placed]).mean(axis=1)
+    wetter = np.array([water[row] - np.median(water[view.neighbours[row]]) for row in rows])
+    levels -= 0.7 * wetter
+    limit = (3.7 + 15 / len(rows)) * _spread(levels)
+    elevation = stations["elevation"].to_numpy()
+    for row, level, wet in zip(rows, levels, wetter, strict=True):
+        # A hilltop or an island can be twice as windy as its neighbours, but not five times.
+        apart = abs(elevation[row] - known_mean(elevation[view.neighbours[row]])) > 100
+        factor = 5.0 if apart else 2.2 if wet > 0.2 else 1.65 if level > 0 else 2.5
+        stretched = level > np.log(1.3) and _has_stretched_steps(view.speed[row])
+        found[row] = stretched or abs(level) > max(np.log(factor), limit)
+    return found
+
+
+def turned_vanes(view: Neighbourhood) -> Array:
+    """Weeks in which a fresh wind keeps an angle of over 30° to the neighbours' wind."""
+    found = view.nothing()
+    if not view.compared:
+        return found
+    fresh = np.where(view.speed > 0.7 * view.usual[:, None], view.direction, np.nan)
+    radians = np.radians(fresh, dtype=np.float32)
+    winds = view.daily_sums(np.cos(radians)) + 1j * view.daily_sums(np.sin(radians))
+    angles = np.where(np.abs(winds) > 0.5, np.degrees(np.angle(winds)), np.nan)
+    offsets = {}
+    for row in view.compared:
+        near = view.neighbours[row]
+        centre = np.degrees(np.angle(winds[near].sum(axis=0)))
+        offset = turning(angles[row], centre + _column_median(turning(angles[near], centre)))
+        if np.isfinite(offset).sum() >= 10:
+            offsets[row] = offset
+    usual = np.median([np.nanmedian(np.abs(offset)) for offset in offsets.values()] or [180])
+    for row, offset in offsets.items():
+        turned = _running_median(np.abs(offset), 15) > max(30.0, 5 * usual)
+        angle = np.radians(offset[turned & np.isfinite(offset)])
+        if len(angle) >= 10 and abs(np.exp(1j * angle).mean()) > 0.8:
+            found[row] = turned[view.days]
+    return found

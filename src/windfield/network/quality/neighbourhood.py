@@ -1,0 +1,73 @@
+"""What the quality checks work on: the values not yet flagged, and each station's neighbours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from windfield._arrays import Array, known_mean, ratio
+from windfield.network.network import DAY, Network
+from windfield.terrain.sphere import Frame
+
+NEIGHBOURS = 6
+FARTHEST_KM = 300.0
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    """``speed`` and ``direction`` are copies, in which the checks blank what they find."""
+
+    network: Network
+    speed: Array
+    direction: Array
+    neighbours: list[Array]
+    usual: Array
+
+    @classmethod
+    def of(cls, network: Network) -> "Neighbourhood":
+        """Neighbours are the nearest stations with wind, a position and a known clock."""
+        stations, speed = network.stations, network.speed.copy()
+        usual = known_mean(np.minimum(speed, 75.0), axis=1)
+        fit = stations[["latitude", "longitude"]].notna().all(axis=1) & (usual > 0)
+        rows = np.flatnonzero(fit & (stations["clock_known"] > 0))
+        neighbours = [np.zeros(0, int)] * len(network)
+        if len(rows) > 1:
+            points = Frame(0.0, 0.0).points(stations.iloc[rows])
+            found = KDTree(points).query(points, NEIGHBOURS + 1, distance_upper_bound=FARTHEST_KM)
+            for row, near in zip(rows, found[1], strict=True):
+                others = rows[near[near < len(rows)]]
+                neighbours[row] = others[others != row]
+        return cls(network, speed, network.direction.copy(), neighbours, usual)
+
+    @property
+    def compared(self) -> list[int]:
+        """The stations with enough neighbours to outvote them."""
+        return [row for row, near in enumerate(self.neighbours) if len(near) >= 3]
+
+    def nothing(self) -> Array:
+        """A mask in which nothing is flagged."""
+        return np.zeros(self.speed.shape, bool)
+
+    def around(self, row: int, times: Array | slice) -> Array:
+        """The neighbours' speeds as shares of their means, neighbour × time."""
+        near = self.neighbours[row]
+        return np.asarray(self.speed[:, times][near] / self.usual[near, None])
+
+    @property
+    def days(self) -> Array:
+        """The day of each time, counted from 0."""
+        return np.asarray(self.network.slots * self.network.step // DAY)
+
+    def daily_sums(self, values: Array) -> Array:
+        """Sums of the known values by day, along the last axis."""
+        days = self.days
+        starts = np.flatnonzero(np.diff(days, prepend=-1))
+        sums = np.zeros((*values.shape[:-1], days[-1] + 1))
+        sums[..., days[starts]] = np.add.reduceat(np.where(np.isnan(values), 0, values), starts, -1)
+        return sums
+
+    def daily_means(self) -> Array:
+        """Station × day; NaN where a station has under half of its usual records."""
+        counts = self.daily_sums((~np.isnan(self.speed)).astype(np.float32))
+        full = counts >= 0.5 * counts.max(axis=1, keepdims=True)
+        return ratio(self.daily_sums(self.speed), counts * full)
