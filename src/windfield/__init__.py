@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         simulate,
         stats,
         validate,
+        variogram,
     )
 
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "simulate",
     "stats",
     "validate",
+    "variogram",
 ]
 
 

@@ -4,6 +4,7 @@ from windfield.api.assessing import assess as assess
 from windfield.api.assessing import demo as demo
 from windfield.api.describing import draw as draw
 from windfield.api.describing import stats as stats
+from windfield.api.describing import variogram as variogram
 from windfield.api.estimating import map as map
 from windfield.api.estimating import predict as predict
 from windfield.api.estimating import validate as validate

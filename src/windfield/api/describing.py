@@ -8,11 +8,16 @@ import xarray as xr
 
 from windfield.api.arguments import as_list, checked
 from windfield.assessment.station_climate import station_climate
+from windfield.assessment.variograms.common import Request
+from windfield.assessment.variograms.spatial import spatial_variograms
+from windfield.assessment.variograms.temporal import temporal_variograms
 from windfield.climate.families import FAMILIES, FamilyFit, draw_family
 from windfield.climate.rose import SPEED_CLASSES
 from windfield.climate.sample import ClimateOptions
 from windfield.errors import check_between, check_choice, warn
+from windfield.io.period import Moment, read_moment
 from windfield.network.network import Network
+from windfield.network.spatial import for_interpolation
 
 
 def stats(
@@ -80,3 +85,54 @@ def draw(
         calm = float(own["family_calm_share"]), float(own["family_calm_limit"])
         columns[station] = draw_family(distribution, fit, *calm, rng.random(size))
     return pd.DataFrame(columns).rename_axis(index="draw", columns="station")
+
+
+def variogram(
+    network: Network,
+    *,
+    of: str = "speed",
+    over: str = "space",
+    time: Moment = None,
+    each: bool = False,
+    window: float | None = None,
+    azimuths: int | None = None,
+    estimator: str = "classical",
+    model: str = "auto",
+    fit: str = "wls",
+    bins: int | Sequence[float] | None = None,
+    max_lag: float | None = None,
+) -> xr.Dataset:
+    """Semivariograms γ(h) = mean |z(x) − z(x + h)|² / 2 of the wind, after section 4 of Shoji.
+
+    Parameters
+    ----------
+    of, over
+        "speed", "direction" (unit vectors) or "velocity"; over "space" (lags in km) or over "time"
+        (lags in hours, one for each station).
+    time, each, window, azimuths
+        In space, all times are pooled, unless one ``time`` or ``each`` one is asked for. ``window``
+        first takes moving means over so many hours. ``azimuths`` adds so many by direction, and
+        estimates the anisotropy.
+    estimator
+        "classical", or "robust" (Cressie and Hawkins).
+    model, fit
+        "auto", nugget, spherical, exponential, gaussian, matern, linear, hole, or a sum such as
+        "spherical+hole"; fitted by weighted least squares ("wls") or by "reml".
+    bins, max_lag
+        The number of bins or their edges, and the greatest lag.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``lag``, ``gamma``, ``pairs`` and ``fitted`` by variogram and bin; each one's ``model`` and
+        ``shape``; in space, the shares of the shapes over time, and ``attrs["verdict"]``.
+    """
+    check_choice("--over", over, ("space", "time"))
+    stamp = None if time is None else read_moment("--time", time)
+    request = Request(of, estimator, model, fit, bins, max_lag, stamp, each, window, azimuths)
+    if over == "time":
+        found = temporal_variograms(checked(network), request)
+    else:
+        found = spatial_variograms(for_interpolation(checked(network)), request)
+    warn(found.attrs["warnings"])
+    return found

@@ -33,7 +33,8 @@ def check_suffix(path: PathLike, *suffixes: str) -> str:
 
 def result_table(data: xr.Dataset) -> pd.DataFrame:
     """A row for each station or site, and for each period or time that it has."""
-    dims = [dim for dim in ("site", "station", "scenario", "period", "time") if dim in data.dims]
+    order = ("site", "station", "variogram", "bin", "scenario", "period", "time")
+    dims = [dim for dim in order if dim in data.dims]
     names = [name for name, values in data.items() if set(values.dims) <= set(dims)]
     table = data[names].reset_coords(drop=True).to_dataframe(dims).reset_index()
     if "direction" in table:

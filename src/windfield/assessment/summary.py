@@ -34,6 +34,18 @@ def table_summary(data: xr.Dataset, dim: str) -> dict[str, Any]:
     return {f"{dim}s": records(data, dim), "axes": axes, **data.attrs}
 
 
+def variogram_summary(data: xr.Dataset) -> dict[str, Any]:
+    """Each variogram without its empty bins, and the shares of the classes."""
+    summary = table_summary(data, "variogram")
+    for row in summary["variograms"]:
+        used = row["pairs"] > 0
+        row |= {name: row[name][used] for name in ("lag", "gamma", "pairs", "fitted")}
+    shares = {
+        str(name): values.to_numpy() for name, values in data.items() if "class" in values.dims
+    }
+    return summary | shares | {"lag_unit": data["lag"].attrs["units"]}
+
+
 def network_summary(network: Network) -> dict[str, Any]:
     """What was read. ``records`` and ``mean_speed`` cover valid rows before averaging."""
     table = network.stations.rename(columns={"mean_as_read": "mean_speed"}).reset_index()

@@ -26,6 +26,7 @@ for _command in (
     assessing.demo,
     describing.read,
     describing.stats,
+    describing.variogram,
     estimating.map,
     estimating.predict,
     estimating.validate,

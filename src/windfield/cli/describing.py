@@ -95,3 +95,54 @@ def stats(
     table = result_table(climate).filter([*shown, "weibull_c", "power_density", "share_of_usual"])
     title = f"{climate.attrs['record']}. Speeds in m/s, directions in degrees, power in W/m²."
     show(table_summary(climate, "station"), as_json, title, table)
+
+
+def variogram(
+    source: Source,
+    output: Output = None,
+    of: Annotated[str, option("What varies.", "speed|direction|velocity")] = "speed",
+    over: Annotated[str, option("Lags in km, or in hours.", "space|time")] = "space",
+    time: Annotated[str | None, option("One stamp in UTC; else all are pooled.", "STAMP")] = None,
+    each: Annotated[bool, option("A variogram for every time.", None, "--each")] = False,
+    window: Annotated[float | None, option("Take moving means first.", "HOURS")] = None,
+    azimuths: Annotated[int | None, option("Add so many by azimuth.", "N")] = None,
+    estimator: Annotated[str, option("How pairs are averaged.", "classical|robust")] = "classical",
+    model: Annotated[str, option("Such as spherical, or gaussian+linear.", "NAME")] = "auto",
+    fit: Annotated[str, option("How the model is fitted.", "wls|reml")] = "wls",
+    bins: Annotated[str | None, option("Number of bins, or their edges in km.", "N|LIST")] = None,
+    max_lag: Annotated[float | None, option("Greatest lag, in km or hours.", "LAG")] = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give variograms of the wind, and say whether interpolation can be trusted."""
+    from windfield.assessment.summary import variogram_summary
+
+    check_output(output, source.files, ".csv", ".nc")
+    check_output(plot, source.files, ".html")
+    found = windfield.variogram(
+        source.network(),
+        of=of,
+        over=over,
+        time=time,
+        each=each,
+        window=window,
+        azimuths=azimuths,
+        estimator=estimator,
+        model=model,
+        fit=fit,
+        bins=int(bins) if bins and bins.isdecimal() else numbers("--bins", bins, "0,20,40,..."),
+        max_lag=max_lag,
+    )
+    write(found, source.files, output, plot)
+    models = found.drop_dims([dim for dim in found.dims if dim != "variogram"])
+    parts = [f"Lags and ranges in {found['lag'].attrs['units']}.", models.to_pandas().reset_index()]
+    if len(models["variogram"]) == 1:
+        parts.append(
+            found[["lag", "gamma", "pairs", "fitted"]].isel(variogram=0, drop=True).to_pandas()
+        )
+    if "class_share_by_window" in found:
+        shares = found["class_share_by_window"].to_pandas().rename_axis(columns=None)
+        parts += ["Shares of the times, by window in hours:", shares.reset_index()]
+    if axes := found.attrs.get("anisotropy"):
+        parts.append("The long axis lies at {azimuth:g}°; the ratio is {ratio:g}.".format(**axes))
+    show(variogram_summary(found), as_json, *parts, found.attrs.get("verdict", ""))

@@ -39,3 +39,8 @@ def read_period(
     if first is not None and last is not None and first >= last:
         raise InputError(f"--from {start} is not before --to {end}. Swap or widen them.")
     return first, last
+
+
+def read_moment(option: str, given: Moment) -> pd.Timestamp:
+    """One instant in UTC."""
+    return _span(option, given, None)[0]

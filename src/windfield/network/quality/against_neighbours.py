@@ -83,7 +83,7 @@ def level_steps(view: Neighbourhood) -> Array:
     found = view.nothing()
     ratios = _log_ratios(view)
     smooths = {row: _running_median(daily, 31) for row, daily in ratios.items()}
-    swings = [np.nanstd(smooth) for smooth in smooths.values() if np.isfinite(smooth).any()]
+    swings = [float(np.nanstd(smooth)) for smooth in smooths.values() if np.isfinite(smooth).any()]
     # In mountains the ratios swing with the season.
     least = max(np.log(1.3), 6 * float(np.median(swings or [0.0])))
     for row, daily in ratios.items():
