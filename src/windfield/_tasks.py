@@ -1,21 +1,36 @@
-"""Running independent pieces of work on the local cores."""
+"""Running independent pieces of work: here, on the local cores, or on a Dask cluster.
+
+BLAS is held to one thread in every case, so the results are the same wherever they are computed.
+"""
 
 import os
-from collections.abc import Callable, Iterable
+import pickle
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
+
+from windfield._progress import progress
+from windfield.errors import InputError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+# Worker processes take a second or two to start, so they pay only for work that is longer.
+_WORTH_STARTING, _WORTH_SENDING = 4.0, 0.5
+_client: ContextVar[Any] = ContextVar("client", default=None)
+_in_task: ContextVar[bool] = ContextVar("in_task", default=False)
+
 
 def core_count() -> int:
-    """Cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Cores that this process may use; WINDFIELD_CORES sets fewer."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    wanted = os.environ.get("WINDFIELD_CORES", "")
+    return max(1, min(usable or 1, int(wanted) if wanted.isdecimal() else 8))
 
 
 @cache
@@ -32,25 +47,109 @@ def serial_blas() -> AbstractContextManager[Any]:
     return limit
 
 
-def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Map over items in order, for work that releases the interpreter lock."""
-    pool = ThreadPoolExecutor(min(core_count(), 8))
+    pool = ThreadPoolExecutor(core_count())
     try:
-        return list(pool.map(work, items))
+        yield from pool.map(work, items)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
 def in_blocks(work: Callable[[slice], None], count: int, size: int) -> None:
     """Call ``work`` on consecutive slices of ``range(count)``."""
-    if count <= size:
-        work(slice(0, count))
-        return
+    blocks = [slice(start, start + size) for start in range(0, count, size)]
     with serial_blas():
-        in_threads(work, [slice(start, start + size) for start in range(0, count, size)])
+        list(map(work, blocks) if len(blocks) < 2 or _in_task.get() else in_threads(work, blocks))
 
 
-def run_tasks(work: Callable[[Item], Result], items: Iterable[Item], title: str) -> list[Result]:
-    """Map over independent items in order."""
-    with serial_blas():
-        return [work(item) for item in items]
+def _call(work: Callable[[Item], Result], item: Item) -> Result:
+    token = _in_task.set(True)
+    try:
+        with serial_blas():
+            return work(item)
+    finally:
+        _in_task.reset(token)
+
+
+@cache
+def _local_pool() -> Any:
+    from joblib import Parallel
+
+    return lambda calls: Parallel(core_count(), "loky", "generator", max_nbytes="20M")(calls)
+
+
+def _locally(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """Start here, and hand the rest to processes once it is plain that they will pay."""
+    spent = 0.0
+    for done, item in enumerate(items):
+        worth = _WORTH_SENDING if _local_pool.cache_info().currsize else _WORTH_STARTING
+        left = len(items) - done
+        if core_count() > 1 and left > 1 and spent > 0.1 and spent / done * left > worth:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", module="joblib")
+                yield from _local_pool()((_call, (work, rest), {}) for rest in items[done:])
+            return
+        start = time.perf_counter()
+        result = _call(work, item)
+        spent += time.perf_counter() - start
+        yield result
+
+
+def _on_cluster(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    client = _client.get()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        # As a task, the data stay with the scheduler, and survive the loss of any worker.
+        shared = client.submit(pickle.loads, pickle.dumps(work), pure=False)
+    ahead = 4 * max(sum(client.nthreads().values()), 1)
+    running: list[Any] = []
+    for item in items:
+        running.append(client.submit(_call, shared, item, pure=False))
+        if len(running) >= ahead:
+            yield running.pop(0).result()
+    while running:
+        yield running.pop(0).result()
+
+
+def stream_tasks(
+    work: Callable[[Item], Result], items: Sequence[Item], title: str
+) -> Iterator[Result]:
+    """Map over independent items in order. Tasks inside a task run where that one runs."""
+    if _in_task.get():
+        return map(work, items)
+    results = (_locally if _client.get() is None else _on_cluster)(work, items)
+    return progress(results, title, len(items))
+
+
+def run_tasks(work: Callable[[Item], Result], items: Sequence[Item], title: str) -> list[Result]:
+    """All the results of :func:`stream_tasks`."""
+    return list(stream_tasks(work, items, title))
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[None]:
+    """Run the months, folds and tiles of the calls inside this block on a Dask cluster.
+
+    The workers need the same windfield, but none of the files. The results are the same.
+    """
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A cluster needs Dask. Install windfield's extra: [cluster].") from None
+    try:
+        client: Any = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call, unused-ignore]
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No scheduler answers at {address} ({error}). Check --scheduler."
+        ) from None
+    token = _client.set(client)
+    try:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise InputError(f"The scheduler at {address} has no workers. Start one.") from None
+        yield
+    finally:
+        _client.reset(token)
+        client.close()

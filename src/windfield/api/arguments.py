@@ -1,12 +1,19 @@
 """What the public functions share in handling their arguments."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from windfield.errors import InputError
+from windfield.io.turbines import TurbineLike, read_turbine
 from windfield.network.network import Network
+from windfield.network.spatial import FARTHEST_SITE
+from windfield.production.budget import LOSSES
+from windfield.production.site import Plant
 from windfield.terrain.grid import Box, Grid, box_around, check_box
+from windfield.terrain.region import Region
+from windfield.terrain.sphere import distances_km
 
 
 def checked(network: Network) -> Network:
@@ -24,7 +31,45 @@ def as_list(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def grid_for(places: Sequence[pd.DataFrame], extent: Box | None, cell: float | None) -> Grid:
-    """The grid over an extent, or around the places."""
+def grid_for(
+    places: Sequence[pd.DataFrame], extent: Box | None, cell: float | None, outline: Region | None
+) -> Grid:
+    """The grid over an extent, or else over an outline, or else around the places."""
     known = pd.concat([table[["latitude", "longitude"]] for table in places if len(table)])
-    return Grid.covering(check_box("--extent", extent) if extent else box_around(known), cell)
+    if extent:
+        box = check_box("--extent", extent)
+    else:
+        box = box_around(known) if outline is None else outline.box
+    grid = Grid.covering(box, cell)
+    if (
+        distances_km(
+            known, grid.places(np.linspace(0, np.prod(grid.shape) - 1, 500, dtype=int))
+        ).min()
+        > FARTHEST_SITE
+    ):
+        raise InputError("The map lies far from every station. Are latitude and longitude swapped?")
+    return grid
+
+
+def plant_for(
+    turbine: TurbineLike,
+    hub_height: float | None,
+    losses: Mapping[str, float] | None = None,
+    *site: float | None,
+) -> Plant:
+    """The turbine on its tower. ``site`` holds the shear, the roughness and the air's density."""
+    machine = read_turbine(turbine)
+    height = machine.hub_height if hub_height is None else hub_height
+    if height is None:
+        raise InputError(f"The power curve of {machine.name} has no hub height. Give --hub-height.")
+    return Plant(machine, height, LOSSES if losses is None else losses, *site)
+
+
+def noting_reference(network: Network, reference: Network) -> Network:
+    """The network, with what was inferred on reading its reference."""
+    checked(reference).require_series("A reference")
+    notes, warnings = (
+        [f"The reference: {line}" for line in lines]
+        for lines in (reference.notes, reference.warnings)
+    )
+    return network.noting(notes, warnings)

@@ -1,36 +1,73 @@
 """The main job, and its demonstration."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
-from windfield.api.arguments import checked, grid_for
+from windfield.api.arguments import checked, grid_for, noting_reference, plant_for
 from windfield.api.reading import read
 from windfield.api.saving import write_assessment
 from windfield.assessment import run
+from windfield.assessment.methods import MODELS
 from windfield.assessment.study import Study
-from windfield.errors import InputError, warn
+from windfield.errors import InputError, check_choice, warn
 from windfield.io.atomic import staging
 from windfield.io.places import SitesLike, read_sites
+from windfield.io.rasters import Terrain
 from windfield.io.sources import PathLike
+from windfield.io.turbines import TurbineLike
 from windfield.io.writers import tidy_table, write_csv
 from windfield.network.network import Network
 from windfield.network.simulate import DEMO_SITE, SIMULATED, simulate
+from windfield.network.spatial import MIN_POSITIONS
+from windfield.production.long_term import METHODS
 from windfield.terrain.grid import Box
+from windfield.terrain.region import Outline, Region
 
 
 def assess(
     network: Network,
     sites: SitesLike = None,
     *,
-    method: str = "ordinary",
-    model: str = "kriging",
+    method: str = "auto",
+    model: str = "auto",
     height: float = 10.0,
+    terrain: Terrain | None = None,
+    campaign: Network | None = None,
     extent: Box | None = None,
     cell: float | None = None,
+    outline: Outline | None = None,
+    turbine: TurbineLike = None,
+    hub_height: float | None = None,
+    losses: Mapping[str, float] | None = None,
+    shear: float | None = None,
+    roughness_length: float | None = None,
+    air_density: float | None = None,
+    reference: Network | None = None,
+    long_term: str = "network",
 ) -> run.Assessment:
-    """Run every step, for the region and for each site. :func:`save` writes the report."""
-    study = Study.of(checked(network), read_sites(sites), height)
-    grid = grid_for([study.network.stations, study.sites], extent, cell)
-    assessment = run.assess(network, study, grid, method, model)
+    """Run every step, for the region and for each site. :func:`save` writes the report.
+
+    The arguments are those of :func:`map`, :func:`predict` and :func:`energy`. Without sites, a
+    mast or up to three stations are assessed on their own.
+    """
+    check_choice("--model", model, MODELS)
+    check_choice("--long-term", long_term, (*METHODS, "none"))
+    plant = plant_for(turbine, hub_height, losses, shear, roughness_length, air_density)
+    longer = None if reference is None or long_term == "none" else (checked(reference), long_term)
+    network = network if reference is None else noting_reference(checked(network), reference)
+    plan, places = run.Plan(method, model, plant, longer), read_sites(sites)
+    if (
+        places.empty
+        and checked(network).step
+        and network.stations["mast"].nunique() < MIN_POSITIONS
+    ):
+        reason = f"Nothing is interpolated: that needs {MIN_POSITIONS} stations or more."
+        assessment = run.assess_stations(network, plan, reason)
+    else:
+        study = Study.of(checked(network), places, height, terrain, campaign)
+        region = None if outline is None else Region.read(outline)
+        grid = grid_for([study.network.stations, study.sites], extent, cell, region)
+        assessment = run.assess(network, study.knowing_what_targets_know(), plan, grid, region)
     warn(assessment.attrs["warnings"])
     return assessment
 

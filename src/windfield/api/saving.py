@@ -1,4 +1,4 @@
-"""Writing results to files."""
+"""Writing results to files, and opening them again."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,17 +8,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from windfield.assessment.mapping import GridMap
+from windfield.assessment.model import Model
 from windfield.assessment.run import Assessment
 from windfield.assessment.summary import assessment_summary, validation_summary
 from windfield.assessment.validation import Validation
 from windfield.errors import InputError
 from windfield.io.atomic import replacing, staging
-from windfield.io.netcdf import network_dataset, write_netcdf
-from windfield.io.sources import PathLike
-from windfield.io.writers import json_text, write_csv, write_geotiff, write_tidy
+from windfield.io.grids import write_geotiff, write_grid_netcdf
+from windfield.io.netcdf import load_netcdf, network_dataset, network_from, write_netcdf
+from windfield.io.sources import PathLike, file_source
+from windfield.io.wasp import write_tab, write_wrg
+from windfield.io.writers import json_text, write_csv, write_tidy
 from windfield.network.network import Network
+from windfield.terrain.grid import Grid
 
-Result: TypeAlias = Network | pd.DataFrame | xr.Dataset | Validation | Assessment
+Result: TypeAlias = Network | Model | pd.DataFrame | xr.Dataset | Validation | Assessment
 
 
 def check_suffix(path: PathLike, *suffixes: str) -> str:
@@ -26,44 +31,76 @@ def check_suffix(path: PathLike, *suffixes: str) -> str:
     suffix = Path(path).suffix.lower().replace(".tiff", ".tif")
     if suffix not in suffixes:
         raise InputError(
-            f"This cannot be written to {path}. End the name in {' or '.join(suffixes)}."
+            f"This cannot be written to {Path(path).name}. End the name in {' or '.join(suffixes)}."
         )
     return suffix
 
 
 def result_table(data: xr.Dataset) -> pd.DataFrame:
     """A row for each station or site, and for each period or time that it has."""
-    order = ("site", "station", "variogram", "bin", "scenario", "period", "time")
+    order = ("site", "station", "variogram", "bin", "period", "time")
     dims = [dim for dim in order if dim in data.dims]
     names = [name for name, values in data.items() if set(values.dims) <= set(dims)]
     table = data[names].reset_coords(drop=True).to_dataframe(dims).reset_index()
     if "direction" in table:
         table["direction"] = table["direction"].round(1) % 360
+    if "scenarios" in data:
+        drawn = data["scenarios"].transpose(*dims, "scenario").to_numpy().reshape(len(table), -1)
+        table = table.join(
+            pd.DataFrame(drawn, columns=data["scenario"].values).add_prefix("scenario_")
+        )
     if data.attrs.get("simulated"):
         table["data"] = np.array("simulated", object)
     return table
 
 
-def _write(result: Result, path: Path, shown: PathLike) -> None:
-    if isinstance(result, Network):
-        if check_suffix(shown, ".nc", ".csv") == ".csv":
+def write_map(maps: xr.Dataset | GridMap, path: Path) -> None:
+    """A map in memory, or one that is computed as it is written."""
+    if isinstance(maps, GridMap):
+        grid, tiles = maps.grid, maps.tiles()
+    else:
+        grid, tiles = Grid(maps["latitude"].to_numpy(), maps["longitude"].to_numpy()), iter([maps])
+    if check_suffix(path, ".tif", ".nc") == ".tif":
+        write_geotiff(grid, tiles, path)
+    else:
+        write_grid_netcdf(tiles, path)
+
+
+def _write_dataset(data: xr.Dataset, path: Path) -> None:
+    if "latitude" in data.dims:
+        write_map(data, path)
+        return
+    suffix = check_suffix(path, ".nc", *([".wrg"] if "x" in data.dims else [".csv", ".tab"]))
+    if suffix == ".nc":
+        write_netcdf(data, "result", path)
+    elif suffix == ".csv":
+        write_csv(result_table(data), path)
+    else:
+        (write_tab if suffix == ".tab" else write_wrg)(data, path)
+
+
+def _write(result: Result, path: Path) -> None:
+    if path.suffix.lower() == ".html" and isinstance(result, xr.Dataset | Validation):
+        from windfield.report.page import result_html
+
+        path.write_text(result_html(result), "utf-8")
+    elif isinstance(result, Network):
+        if check_suffix(path, ".nc", ".csv") == ".csv":
             write_tidy(result, path)
         else:
             write_netcdf(network_dataset(result), "network", path)
+    elif isinstance(result, Model):
+        check_suffix(path, ".nc")
+        state = [result.name, result.options, result.parameters, result._modes]
+        write_netcdf(network_dataset(result.network).assign_attrs(model=state), "model", path)
     elif isinstance(result, pd.DataFrame):
-        check_suffix(shown, ".csv")
+        check_suffix(path, ".csv")
         write_csv(result.reset_index(), path)
     elif isinstance(result, Validation):
-        check_suffix(shown, ".json")
+        check_suffix(path, ".json")
         path.write_text(json_text(validation_summary(result) | result.attrs), "utf-8")
     elif isinstance(result, xr.Dataset):
-        suffix = check_suffix(shown, ".tif" if "latitude" in result.dims else ".csv", ".nc")
-        if suffix == ".nc":
-            write_netcdf(result, "result", path)
-        elif suffix == ".tif":
-            write_geotiff(result, path)
-        else:
-            write_csv(result_table(result), path)
+        _write_dataset(result, path)
     else:
         raise InputError(f"A {type(result).__name__} is no result of windfield, and is not saved.")
 
@@ -75,8 +112,19 @@ def write_assessment(assessment: Assessment, folder: Path) -> None:
     (folder / "results.json").write_text(json_text(assessment_summary(assessment)), "utf-8")
     (folder / "report.html").write_text(report_html(assessment), "utf-8")
     if (maps := assessment.maps) is not None:
-        write_geotiff(maps.isel(period=[0]), folder / "map.tif")
-        write_netcdf(maps, "result", folder / "maps.nc")
+        write_map(assessment._fine_map or maps, folder / "maps.nc")
+        with xr.open_dataset(folder / "maps.nc", engine="h5netcdf") as stored:
+            whole = (
+                stored.drop_vars("crs")
+                .isel(period=[0])
+                .drop_attrs(deep=False)
+                .assign_attrs(maps.attrs)
+            )
+            grid = Grid(whole["latitude"].to_numpy(), whole["longitude"].to_numpy())
+            bands = (
+                whole.isel(latitude=slice(row, row + 64)) for row in range(0, grid.shape[0], 64)
+            )
+            write_geotiff(grid, bands, folder / "map.tif")
     if assessment.series is not None:
         write_csv(result_table(assessment.series), folder / "series.csv")
 
@@ -87,8 +135,10 @@ def save(result: Result, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> 
     Parameters
     ----------
     result
-        A network (.nc, .csv), a gridded map (.tif, .nc), another dataset (.csv, .nc), a
-        validation (.json), or an assessment, for which ``path`` is a folder.
+        A network (.nc, .csv), a model (.nc), a gridded map (.tif, .nc), a resource grid (.wrg,
+        .nc), another dataset (.csv, .nc; .tab for one place's climate or energy), a validation
+        (.json), or an assessment, for which ``path`` is a folder. A dataset or a validation
+        written to .html gives a page of its figures.
     inputs
         Files and folders that must not be written over.
     """
@@ -97,4 +147,15 @@ def save(result: Result, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> 
             write_assessment(result, scratch)
     else:
         with replacing(path, inputs) as file:
-            _write(result, file, path)
+            _write(result, file)
+
+
+def load(path: PathLike) -> Network | Model | xr.Dataset:
+    """Open a network, a model or a dataset that :func:`save` wrote as .nc, in any release."""
+    data = load_netcdf(str(path), file_source(path).load(), "network", "model", "result")
+    if data.attrs["windfield_kind"] == "result":
+        return data.drop_vars("crs", errors="ignore")
+    if data.attrs["windfield_kind"] == "network":
+        return network_from(data)
+    name, options, parameters, modes = data.attrs["model"]
+    return Model(name, options, network_from(data), parameters, modes)

@@ -1,22 +1,33 @@
 """The main job: every step, on one fitted model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from windfield._arrays import ratio
-from windfield.assessment.mapping import map_grid
+from windfield.assessment.energy.results import site_energy, station_energy
+from windfield.assessment.mapping import GridMap, Layers, map_sites
 from windfield.assessment.methods import METHODS, map_fit, series_fit
-from windfield.assessment.series import series_dataset
-from windfield.assessment.site_climate import site_climate
+from windfield.assessment.series import SiteWind, model_attrs, series_dataset
+from windfield.assessment.site_climate import site_climate, site_means
 from windfield.assessment.station_climate import station_climate
-from windfield.assessment.study import Study
+from windfield.assessment.study import Study, joined, provenance
 from windfield.assessment.validation import Validation, validate
-from windfield.hourly.direction import predict_velocity
+from windfield.assessment.variograms.common import VARIABLES, Request
+from windfield.assessment.variograms.spatial import spatial_variograms
+from windfield.assessment.variograms.temporal import temporal_variograms
+from windfield.climate.sample import ClimateOptions
 from windfield.network.network import Network
+from windfield.production.site import Plant
+from windfield.terrain.covariates import Landscape
 from windfield.terrain.grid import Grid
+from windfield.terrain.region import Region
 from windfield.validation.folds import make_folds
+
+# Past this many stations, the report leaves out what only a single station's study needs.
+_DETAILED = 200
+_NO_DATES = "The input has one mean a station, and no series."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,8 +39,11 @@ class Assessment:
     ----------
     stations, sites
         The wind climate of each station, as from :func:`windfield.stats`, and of each site.
-    maps, series, validation
-        As from :func:`windfield.map`, :func:`windfield.predict` and :func:`windfield.validate`.
+    maps, series, energy, validation
+        As from the functions ``map``, ``predict``, ``energy`` and ``validate``. A map of over 250
+        cells a side is thinned here, and saved whole.
+    variograms
+        By names such as "speed over space", as from :func:`windfield.variogram`.
     attrs
         The period of the record, the method and model, ``warnings`` and ``notes``.
     """
@@ -39,27 +53,94 @@ class Assessment:
     sites: xr.Dataset | None = None
     maps: xr.Dataset | None = None
     series: xr.Dataset | None = None
+    energy: xr.Dataset | None = None
     validation: Validation | None = None
+    variograms: dict[str, xr.Dataset] | None = None
+    _fine_map: GridMap | None = None
 
     def __repr__(self) -> str:
         return f"<Assessment of {self.attrs['record']}>"
 
 
-def assess(network: Network, study: Study, grid: Grid, method: str, model: str) -> Assessment:
+@dataclass(frozen=True)
+class Plan:
+    """What to assess with. ``long_term`` is a reference with its method."""
+
+    method: str
+    model: str
+    plant: Plant
+    long_term: tuple[Network, str] | None
+
+
+def _variograms(network: Network, placed: Network | None) -> dict[str, xr.Dataset]:
+    """In time for the eight fullest stations, and in space for all."""
+    counts = np.isfinite(network.speed).sum(axis=1)
+    few, found = network.take(np.sort(np.argsort(-counts, kind="stable")[:8])), {}
+    for of in VARIABLES:
+        if network.step and (of == "speed" or np.isfinite(few.direction).any()):
+            found[f"{of} over time"] = temporal_variograms(few, Request(of))
+        if placed is not None and (of == "speed" or np.isfinite(placed.direction).any()):
+            found[f"{of} over space"] = spatial_variograms(placed, Request(of), of == "speed")
+    return found
+
+
+def assess_stations(network: Network, plan: Plan, reason: str) -> Assessment:
+    """What can be said of a mast or a few stations, where nothing can be interpolated."""
+    stations = station_climate(network)
+    reference, method = plan.long_term or (network, "network")
+    energy = station_energy(
+        network, plan.plant, Landscape(), reference, method, bool(plan.long_term)
+    )
+    omitted = dict.fromkeys(("sites", "maps", "validation"), reason)
+    attrs = joined(provenance(network, reason), stations.attrs, energy.attrs, {"omitted": omitted})
+    return Assessment(attrs, stations, energy=energy, variograms=_variograms(network, None))
+
+
+def _at_sites(
+    found: Assessment, study: Study, layers: Layers, plan: Plan, network: Network
+) -> Assessment:
+    mapped = map_sites(study, layers)
+    attrs = joined(found.attrs, mapped.attrs)
+    if not network.step:
+        return replace(found, attrs=attrs, sites=site_means(study, mapped))
+    fitted = series_fit(plan.model)(study.network)
+    wind = SiteWind.of(study, fitted)
+    energy = site_energy(study, wind, layers.fitted, plan.plant, network.stations, plan.long_term)
+    attrs = joined(attrs, model_attrs(plan.model, fitted), energy.attrs)
+    if (plan.method, plan.model) != ("auto", "auto"):
+        attrs["notes"].append("Only the auto map and the auto model share one mean at a site.")
+    series = series_dataset(study, wind).assign_attrs(attrs)
+    sites = site_climate(study, wind, mapped)
+    return replace(found, attrs=attrs, sites=sites, series=series, energy=energy)
+
+
+def assess(
+    network: Network, study: Study, plan: Plan, grid: Grid, outline: Region | None
+) -> Assessment:
     """Run the steps on a study of the network."""
-    means, fit_series = study.means, series_fit(model)
-    fitted = map_fit(method)(means)
-    folds = make_folds(study.network.stations, most=60)
-    methods = {name: map_fit(name) for name in (method, *METHODS)}
-    validation = validate(study, means, folds, methods, {model: fit_series})
-    attrs = validation.attrs | {"method": method, "model": model, "height": study.height}
-    sites = series = None
+    layers = Layers.of(map_fit(plan.method)(study.means), study.means, plan.plant)
+    attrs = provenance(study.network) | {"method": plan.method, "model": plan.model}
+    attrs |= {"height": study.height, "map_parameters": layers.fitted.describe()}
+    attrs |= {"turbine": plan.plant.turbine.name, "hub_height": plan.plant.hub_height}
+    omitted = {} if network.step else dict.fromkeys(("stations", "energy"), _NO_DATES)
+    found = Assessment(attrs | {"omitted": omitted})
     if len(study.sites):
-        speed = fit_series(study.network).predict(study.sites)
-        velocity, level = predict_velocity(study.network, study.sites), fitted.predict(study.sites)
-        sites = site_climate(study, speed, velocity, ratio(level.sd[0], level.mean[0]))
-        series = series_dataset(study, speed, velocity).assign_attrs(attrs)
-    maps = map_grid(study, fitted, means.periods, grid).assign_attrs(attrs)
-    return Assessment(
-        attrs | {"omitted": {}}, station_climate(network), sites, maps, series, validation
+        found = _at_sites(found, study, layers, plan, network)
+    methods = {name: map_fit(name) for name in (plan.method, *METHODS)}
+    models = {name: series_fit(name) for name in (plan.model, "kriging") if network.step}
+    folds = make_folds(study.network.stations, most=60)
+    validation = validate(study, study.means, folds, methods, models)
+    options = ClimateOptions(detailed=len(network) <= _DETAILED)
+    stations = station_climate(network, options) if network.step else None
+    attrs = joined(validation.attrs, {} if stations is None else stations.attrs, found.attrs)
+    whole = GridMap(layers, study.landscape, study.height, grid, outline, attrs=attrs)
+    preview = whole.preview()
+    return replace(
+        found,
+        attrs=attrs,
+        stations=stations,
+        maps=preview.dataset(),
+        validation=validation,
+        variograms=_variograms(network, study.network),
+        _fine_map=None if preview is whole else whole,
     )

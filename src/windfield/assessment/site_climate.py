@@ -10,12 +10,12 @@ import xarray as xr
 from scipy.special import ndtr
 
 from windfield._arrays import Array, known_mean, ratio
+from windfield.assessment.series import SiteWind, typical_day
 from windfield.assessment.study import Study
 from windfield.assessment.variables import gather
 from windfield.climate import profiles, rose
 from windfield.climate.sample import SPEED_BINS
-from windfield.climate.weibull import weibull_from_moments
-from windfield.hourly.direction import Velocity
+from windfield.climate.weibull import STANDARD_AIR_DENSITY, weibull_from_moments
 from windfield.network.vectors import turning
 from windfield.validation.distribution import SpeedDistribution
 from windfield.validation.scores import mean_interval
@@ -54,34 +54,52 @@ def _rose(speed: SpeedDistribution, direction: Array, sd: Array) -> dict[str, An
     }
 
 
-def site_climate(
-    study: Study, speed: SpeedDistribution, velocity: Velocity, relative_sd: Array
-) -> xr.Dataset:
-    """The climate of each site. ``relative_sd`` is the uncertainty of its mean, as a share."""
+def sector_table(speed: SpeedDistribution, direction: Array, sd: Array) -> Array:
+    """The share of all the time in each sector and 1 m/s bin."""
+    by_bin = class_probabilities(speed, SPEED_BINS)
+    return rose.spread_over_sectors(
+        sector_probabilities(direction, sd).T @ by_bin, by_bin.mean(axis=0)
+    )
+
+
+def _mean_speed(mean: Array, relative_sd: Array) -> dict[str, Any]:
+    lower, upper = mean_interval(mean, mean * relative_sd)
+    return {
+        "mean_speed": mean,
+        "mean_speed_sd": mean * relative_sd,
+        "mean_speed_q05": lower,
+        "mean_speed_q95": upper,
+    }
+
+
+def site_means(study: Study, mapped: xr.Dataset) -> xr.Dataset:
+    """What a map alone says of each site."""
+    mean, sd = mapped["mean"].to_numpy()[0], mapped["sd"].to_numpy()[0]
+    rows = [_mean_speed(*pair) for pair in zip(mean, ratio(sd, mean), strict=True)]
+    return gather("site", rows, study.site_coordinates())
+
+
+def site_climate(study: Study, wind: SiteWind, mapped: xr.Dataset) -> xr.Dataset:
+    """The climate of each site if its level is as expected. The map gives the doubt about that."""
     network, rows = study.network, []
-    directions, direction_sds = velocity.direction, velocity.direction_sd
+    directions, direction_sds = wind.velocity.direction, wind.velocity.direction_sd
+    relative_sd = ratio(mapped["sd"][0], mapped["mean"][0])
     for row, longitude in enumerate(study.sites["longitude"]):
-        made = ~np.isnan(speed.location[row])
-        own, offset = speed[row, made], network.offset_at(longitude)
-        means, months = own.mean, network.months[made]
-        mean = known_mean(means)
-        fit = weibull_from_moments(mean, known_mean(own.moment(3)))
-        lower, upper = mean_interval(mean, mean * relative_sd[row])
-        values = {
-            "mean_speed": mean,
-            "mean_speed_sd": mean * relative_sd[row],
-            "mean_speed_q05": lower,
-            "mean_speed_q95": upper,
+        made = ~np.isnan(wind.speed.location[row])
+        whole, offset = wind.speed[row, made], network.offset_at(longitude)
+        own, means, months = whole.weather(), whole.mean, network.months[made]
+        fit = weibull_from_moments(known_mean(means), known_mean(own.moment(3)))
+        values = _mean_speed(known_mean(means), relative_sd[row]) | {
             "weibull_k": fit.k,
             "weibull_c": fit.c,
-            "power_density": fit.power_density,
+            "power_density": 0.5 * STANDARD_AIR_DENSITY * known_mean(own.moment(3)),
             "utc_offset": offset,
             "monthly_mean": profiles.monthly_means(means, months),
             "frequency": class_probabilities(own, SPEED_BINS).mean(axis=0),
         }
         if network.has_hours:
             hours = network.local_hours(offset)[made]
-            values["diurnal_mean"] = profiles.diurnal_means(means, hours)
+            values |= typical_day(whole, hours)
             values["month_hour_mean"] = profiles.month_hour_means(means, months, hours)
         if not np.isnan(directions[row]).all():
             values |= _rose(own, directions[row, made], direction_sds[row, made])

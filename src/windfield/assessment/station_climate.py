@@ -97,6 +97,13 @@ def step_warnings(network: Network) -> list[str]:
     ]
 
 
+def _excerpt_times(network: Network) -> slice:
+    """240 times from the first at which most stations report."""
+    reporting = np.isfinite(network.speed).sum(axis=0)
+    start = int(np.argmax(reporting >= 0.8 * reporting.max()))
+    return slice(start, start + 240)
+
+
 def _places(network: Network, groups: Mapping[str, Array] | None) -> pd.DataFrame:
     places = network.stations[["name", "latitude", "longitude", "elevation", "height"]]
     if groups is None:
@@ -128,14 +135,14 @@ def station_climate(
             )
         longer = _Calendar(reference.take(same))
 
-    def climate(rows: Array) -> dict[str, Any]:
+    def statistics(rows: Array) -> dict[str, Any]:
         sample = calendar.sample(rows)
         values = _record(calendar, rows, sample) | sample.statistics(options)
         return values | ({} if longer is None else _typicality(sample, longer.sample(rows)))
 
     members = list(np.arange(len(network))[:, None] if groups is None else groups.values())
     with serial_blas():
-        found = [climate(rows) for rows in progress(members, "Station climates")]
+        found = [statistics(rows) for rows in progress(members, "Station climates")]
     places, months = _places(network, groups), np.unique(calendar.month_count)
     text = partial(np.array, dtype=object)
     coords = {
@@ -151,4 +158,10 @@ def station_climate(
     attrs = provenance(network, *coverage_warnings(network), *step_warnings(network))
     attrs["notes"] += omitted.values()
     attrs |= {"omitted": omitted, "confidence": options.confidence}
-    return gather("station", found, coords).assign_attrs(attrs)
+    times = _excerpt_times(network)
+    excerpt = np.array([known_mean(network.speed[rows, times], axis=0) for rows in members])
+    climate = gather("station", found, coords).assign_coords(
+        excerpt_time=network.time[times].values
+    )
+    climate["excerpt"] = ("station", "excerpt_time"), excerpt, {"units": "m s-1"}
+    return climate.assign_attrs(attrs)

@@ -1,26 +1,35 @@
 """A network and its sites, made ready for interpolation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from windfield._memory import require_memory
 from windfield.climate.means import StationMeans
-from windfield.errors import check_between
+from windfield.errors import check_between, listing
+from windfield.io.rasters import Terrain, read_landscape
+from windfield.maps import features
+from windfield.network.campaign import with_campaign
 from windfield.network.coverage import coverage_warnings
 from windfield.network.network import DEFAULT_HEIGHT, Network
 from windfield.network.spatial import for_interpolation, site_warnings
+from windfield.terrain.covariates import Landscape, columns
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The stations that can be interpolated, and the sites and height (m) to estimate at."""
+    """The stations that can be interpolated, the sites and the height (m) to estimate at.
+
+    Stations and sites carry the landscape's covariates as columns.
+    """
 
     network: Network
     sites: pd.DataFrame
     height: float
+    landscape: Landscape
 
     @classmethod
     def of(
@@ -28,15 +37,62 @@ class Study:
         network: Network,
         sites: pd.DataFrame,
         height: float = DEFAULT_HEIGHT,
+        terrain: Terrain | None = None,
+        campaign: Network | None = None,
         needs_clock: bool = True,
     ) -> "Study":
         """Check the network and the sites. A site without a height of its own takes ``height``."""
         check_between("--height", height, 0.5, 400)
+        require_memory(
+            80.0 * len(network) * len(network.time) + 400.0 * len(network) ** 2,
+            "Take a shorter period with --from and --to, or a part of the network with --bbox.",
+        )
+        sites = sites.reindex(columns=list(dict.fromkeys([*sites, "elevation", "height"])))
+        if campaign is not None:
+            network = with_campaign(network, campaign, sites)
         network = for_interpolation(network, needs_clock)
         warnings = coverage_warnings(network) + site_warnings(network.stations, sites)
-        sites = sites.reindex(columns=list(dict.fromkeys([*sites, "elevation", "height"])))
-        sites = sites.fillna({"height": height})
-        return cls(network.noting(warnings=warnings), sites, height)
+        landscape, notes = read_landscape(terrain or Terrain(), network.stations)
+        network = network.with_columns(landscape.at(network.stations)).noting(notes, warnings)
+        sites = sites.astype(dict.fromkeys(["latitude", "longitude", "height"], float))
+        sites = sites.fillna({"height": height}).assign(**landscape.at(sites))
+        return cls(network, sites, height, landscape)
+
+    def knowing_what_targets_know(self) -> "Study":
+        """Without the covariates that no site has, or, with no sites, that the grid cannot have.
+
+        The track record is then that of the model that is really used.
+        """
+        stations = self.network.stations
+        names = [
+            n
+            for n in ("elevation", *features.own_covariates(stations))
+            if stations[n].notna().any()
+        ]
+        mapped = {*self.landscape.others, *(["elevation"] if self.landscape.ground else [])}
+        known = dict(zip(names, np.isfinite(columns(self.sites, names)).T, strict=True))
+        lacking = [name for name in names if name not in mapped and not known[name].any()]
+        notes, warnings = [], []
+        if lacking:
+            notes.append(
+                f"Unknown where the wind is estimated, so done without: {listing(lacking)}."
+            )
+        if "elevation" in lacking and np.nanstd(stations["elevation"]) > 150:
+            warnings.append(
+                "The land is mountainous, and the elevation is not known where the wind is "
+                "estimated. Give --dem FILE, or --at LAT,LON,ELEVATION."
+            )
+        for feature in features.features_of(stations.drop(columns=lacking)):
+            if (without := np.isnan(feature.values(self.sites)).any(axis=1)).any():
+                warnings.append(
+                    f"Site {listing(self.sites.index[without])} lacks {feature.name}. It is "
+                    "estimated without, and so less surely than the track record says."
+                )
+        blanks = {name: np.full(len(stations), np.nan) for name in lacking}
+        return replace(
+            self,
+            network=self.network.with_columns(blanks).noting(notes, list(dict.fromkeys(warnings))),
+        )
 
     @cached_property
     def means(self) -> StationMeans:
@@ -45,9 +101,9 @@ class Study:
 
     def site_coordinates(self) -> dict[str, Any]:
         """The sites as coordinates of a dataset."""
-        columns = ("latitude", "longitude", "elevation", "height")
+        facts = ("latitude", "longitude", "elevation", "height")
         names = {"site": np.array(self.sites.index, object)}
-        return names | {name: ("site", self.sites[name].to_numpy(float)) for name in columns}
+        return names | {name: ("site", self.sites[name].to_numpy(float)) for name in facts}
 
 
 def provenance(network: Network, *warnings: str) -> dict[str, Any]:
@@ -59,3 +115,12 @@ def provenance(network: Network, *warnings: str) -> dict[str, Any]:
         "warnings": list(dict.fromkeys([*network.warnings, *warnings])),
         "notes": list(network.notes),
     }
+
+
+def joined(attrs: dict[str, Any], *others: dict[str, Any]) -> dict[str, Any]:
+    """Attributes merged, with each note and warning once."""
+    parts = [attrs, *others]
+    merged = {key: value for part in parts for key, value in part.items()}
+    for key in ("warnings", "notes"):
+        merged[key] = list(dict.fromkeys(line for part in parts for line in part.get(key, ())))
+    return merged

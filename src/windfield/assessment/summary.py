@@ -11,7 +11,8 @@ from windfield.assessment.validation import Validation
 from windfield.climate.means import WHOLE_RECORD
 from windfield.network.network import Network
 
-_NESTED = ("weibull", "wasp", "flagged", "family")
+_ONLY_FOR_FILES = ("excerpt", "excerpt_time", "sector_frequency")
+_NESTED = ("weibull", "wasp", "flagged", "family", "uncertainty")
 
 
 def records(data: xr.Dataset, dim: str) -> list[dict[str, Any]]:
@@ -30,6 +31,7 @@ def records(data: xr.Dataset, dim: str) -> list[dict[str, Any]]:
 
 def table_summary(data: xr.Dataset, dim: str) -> dict[str, Any]:
     """A dataset by station or site, with the axes of its arrays."""
+    data = data.drop_vars(_ONLY_FOR_FILES, errors="ignore")
     axes = {str(axis): data[axis].to_numpy() for axis in data.dims if axis != dim}
     return {f"{dim}s": records(data, dim), "axes": axes, **data.attrs}
 
@@ -97,6 +99,18 @@ def assessment_summary(assessment: Assessment) -> dict[str, Any]:
             part = table_summary(data, dim)
             summary[f"{dim}s"] = part[f"{dim}s"]
             summary["axes"] |= part["axes"]
+    if (energy := assessment.energy) is not None:
+        summary["energy"] = table_summary(energy, "site")
+        for site, own in zip(summary["sites"], summary["energy"]["sites"], strict=False):
+            site |= {key: own[key] for key in ("p50_mwh", "p90_mwh", "capacity_factor")}
+    summary["variograms"] = [
+        {
+            key: value
+            for key, value in variogram_summary(found).items()
+            if key not in assessment.attrs
+        }
+        for found in (assessment.variograms or {}).values()
+    ]
     if assessment.validation is not None:
         summary["validation"] = validation_summary(assessment.validation)
     return summary

@@ -29,6 +29,8 @@ class Validation:
         ``method``, ``period`` and ``station``.
     hourly
         Scores, a row for each ``model``, ``station`` and ``month``.
+    example
+        A stretch of ``observed`` and predicted speeds for each ``model``, at its median station.
     folds
         How stations were left out, in words.
     attrs
@@ -37,6 +39,7 @@ class Validation:
 
     maps: pd.DataFrame
     hourly: pd.DataFrame
+    example: pd.DataFrame
     folds: str
     attrs: dict[str, Any]
 
@@ -104,5 +107,12 @@ def validate(
     by_method = {name: cross_validate_map(fit, means, folds) for name, fit in methods.items()}
     by_model = {name: cross_validate_series(fit, network, folds) for name, fit in models.items()}
     maps = _stacked("method", by_method, ["period", "station", "observed", "predicted", "sd"])
-    hourly = _stacked("model", by_model, ["station", "month", *_SERIES_SCORES])
-    return Validation(maps, hourly, folds.name, provenance(network, *_skill_warnings(maps)))
+    scores, weeks = ({name: both[part] for name, both in by_model.items()} for part in (0, 1))
+    hourly = _stacked("model", scores, ["station", "month", *_SERIES_SCORES])
+    return Validation(
+        maps,
+        hourly,
+        _stacked("model", weeks, []),
+        folds.name,
+        provenance(network, *_skill_warnings(maps)),
+    )

@@ -1,14 +1,16 @@
 """The command: it parses, calls and prints. Heavy packages load only once a command runs."""
 
 import io
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 
 import typer
 
 from windfield._version import __version__
-from windfield.cli import assessing, describing, estimating
+from windfield.cli import assessing, describing, estimating, producing
 from windfield.cli.groups import flattened
 from windfield.cli.output import say
 from windfield.errors import InputError, WindfieldWarning
@@ -30,6 +32,7 @@ for _command in (
     estimating.map,
     estimating.predict,
     estimating.validate,
+    producing.energy,
 ):
     app.command()(flattened(_command))
 
@@ -54,6 +57,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # A plain end unwinds the stack, and so clears away any half-written file.
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
         with warnings.catch_warnings():
             # Results carry their warnings, and the commands print them.

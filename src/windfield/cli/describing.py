@@ -7,6 +7,7 @@ import windfield
 from windfield.cli.output import AsJson, Plot, Seed, check_output, show, write
 from windfield.cli.source import BOX, Source
 from windfield.cli.values import names, numbers, option
+from windfield.cli.working import working
 from windfield.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,9 +23,10 @@ def read(source: Source, output: Output = None, as_json: AsJson = False) -> None
     from windfield.assessment.summary import network_summary
 
     check_output(output, source.files, ".nc", ".csv")
-    network = source.network()
-    if output:
-        windfield.save(network, output, inputs=source.files)
+    with working():
+        network = source.network()
+        if output:
+            windfield.save(network, output, inputs=source.files)
     summary = network_summary(network)
     shown = ["station", "latitude", "longitude", "height", "records", "mean_speed", "first", "last"]
     title = f"Stations: {len(network)}, {network.period}. Speeds in m/s, heights in m."
@@ -72,25 +74,26 @@ def stats(
     check_output(plot, source.files, ".html")
     if draws is not None and output is None:
         raise InputError("--draws writes a file. Give -o FILE.csv.")
-    network, record = source.network_and_record()
-    groups = dict(_group(network, text) for text in group or ()) | (
-        {"all": network} if pool else {}
-    )
-    climate = windfield.stats(
-        network,
-        groups=groups,
-        reference=record,
-        sectors=sectors,
-        speed_classes=numbers("--speed-classes", speed_classes, "2,4,6,..."),
-        calm=calm,
-        confidence=confidence,
-        weight_months=weight_months,
-        seed=seed,
-    )
-    if output and draws is not None:
-        drawn = windfield.draw(climate, draws, distribution=distribution, seed=seed)
-        windfield.save(drawn, output, inputs=source.files)
-    write(climate, source.files, output if draws is None else None, plot)
+    with working():
+        network, record = source.network_and_record()
+        groups = dict(_group(network, text) for text in group or ()) | (
+            {"all": network} if pool else {}
+        )
+        climate = windfield.stats(
+            network,
+            groups=groups,
+            reference=record,
+            sectors=sectors,
+            speed_classes=numbers("--speed-classes", speed_classes, "2,4,6,..."),
+            calm=calm,
+            confidence=confidence,
+            weight_months=weight_months,
+            seed=seed,
+        )
+        if output and draws is not None:
+            drawn = windfield.draw(climate, draws, distribution=distribution, seed=seed)
+            windfield.save(drawn, output, inputs=source.files)
+        write(climate, source.files, output if draws is None else None, plot)
     shown = ["station", "coverage", "mean_speed", "calm_share", "mean_direction", "weibull_k"]
     table = result_table(climate).filter([*shown, "weibull_c", "power_density", "share_of_usual"])
     title = f"{climate.attrs['record']}. Speeds in m/s, directions in degrees, power in W/m²."
@@ -119,21 +122,22 @@ def variogram(
 
     check_output(output, source.files, ".csv", ".nc")
     check_output(plot, source.files, ".html")
-    found = windfield.variogram(
-        source.network(),
-        of=of,
-        over=over,
-        time=time,
-        each=each,
-        window=window,
-        azimuths=azimuths,
-        estimator=estimator,
-        model=model,
-        fit=fit,
-        bins=int(bins) if bins and bins.isdecimal() else numbers("--bins", bins, "0,20,40,..."),
-        max_lag=max_lag,
-    )
-    write(found, source.files, output, plot)
+    with working():
+        found = windfield.variogram(
+            source.network(),
+            of=of,
+            over=over,
+            time=time,
+            each=each,
+            window=window,
+            azimuths=azimuths,
+            estimator=estimator,
+            model=model,
+            fit=fit,
+            bins=int(bins) if bins and bins.isdecimal() else numbers("--bins", bins, "0,20,40,..."),
+            max_lag=max_lag,
+        )
+        write(found, source.files, output, plot)
     models = found.drop_dims([dim for dim in found.dims if dim != "variogram"])
     parts = [f"Lags and ranges in {found['lag'].attrs['units']}.", models.to_pandas().reset_index()]
     if len(models["variogram"]) == 1:

@@ -11,6 +11,8 @@ from windfield.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+Campaign = Annotated[list[Path] | None, option("Weeks or months measured at the site.", "FILE")]
+
 
 @dataclass(frozen=True)
 class Places:
@@ -46,6 +48,17 @@ class Area:
     extent: Annotated[str | None, option("Edges of the map; else around the stations.", BOX)] = None
     cell: Annotated[float | None, option("Cell size; else 200 cells along the map.", "KM")] = None
 
+    outline: Annotated[Path | None, option("Clip the map to this GeoJSON.", "FILE")] = None
+
+    @property
+    def files(self) -> list[Path]:
+        """What is read."""
+        return [self.outline] if self.outline else []
+
     def arguments(self) -> dict[str, Any]:
         """As the API takes them."""
-        return {"extent": numbers("--extent", self.extent, BOX), "cell": self.cell}
+        return {
+            "extent": numbers("--extent", self.extent, BOX),
+            "cell": self.cell,
+            "outline": self.outline,
+        }

@@ -9,9 +9,10 @@ import typer
 
 import windfield
 from windfield.cli.values import cycle, names, numbers, option
+from windfield.errors import InputError
 
 if TYPE_CHECKING:
-    from windfield import Network
+    from windfield import Model, Network
 
 BOX = "SOUTH,WEST,NORTH,EAST"
 Text = str | None
@@ -116,3 +117,21 @@ class Source:
             whole = self._read()
         network = windfield.select(whole, start=start, end=end, **self._rules())
         return network, whole.take(whole.stations.index.get_indexer(network.stations.index))
+
+    def other(self, files: list[Path] | None) -> "Network | None":
+        """Further files, on the same clock and with the same stations table."""
+        shared = ("timezone", "input_timezone", "date_order", "crs", "sensor_height", "flags")
+        options = {name: getattr(self, name) for name in shared}
+        return windfield.read(files, self.stations, **options) if files else None
+
+    def saved_model(self) -> "Model | None":
+        """The input, if it is one fitted model."""
+        path = self.inputs[0]
+        saved = windfield.load(path) if self.inputs == [path] and path.suffix == ".nc" else None
+        if not isinstance(saved, windfield.Model):
+            return None
+        if self != Source(self.inputs, crs=self.crs):
+            raise InputError(
+                f"{path} is already fitted. Leave out the options that read or select."
+            )
+        return saved

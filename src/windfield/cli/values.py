@@ -47,3 +47,14 @@ def cycle(name: str, text: str | None, low: int, high: int) -> list[int] | None:
 def names(values: Iterable[str] | None) -> list[str] | None:
     """The names in an option that may be repeated, or hold several with commas between."""
     return [name.strip() for value in values or () for name in value.split(",")] or None
+
+
+def pairs(name: str, values: Iterable[str] | None, form: str) -> dict[str, str]:
+    """The values of a repeated option of the form NAME=VALUE, by name."""
+    found = {}
+    for text in values or ():
+        key, _, value = text.partition("=")
+        if not (key and value):
+            raise InputError(f"{name} {text} is not understood. Give {form}.")
+        found[key.strip().lower()] = value
+    return found

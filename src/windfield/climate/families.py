@@ -69,6 +69,14 @@ def fit_family(family: str, intervals: Intervals) -> FamilyFit:
     )
 
 
+def share_above(
+    family: str, fit: FamilyFit, calm_share: float, calm_limit: float, speed: Array
+) -> Array:
+    """The share of all the time above speeds in m/s."""
+    logs = _log_survival(family, np.append(speed, calm_limit), fit.location, fit.scale)
+    return np.asarray((1 - calm_share) * np.exp(np.minimum(logs[:-1] - logs[-1], 0)))
+
+
 def draw_family(
     family: str, fit: FamilyFit, calm_share: float, calm_limit: float, uniform: Array
 ) -> Array:

@@ -45,17 +45,21 @@ class StationMeans:
         if by_month:
             sums[0], counts[0], steps = sums.sum(axis=0), counts.sum(axis=0), [sum(steps), *steps]
         periods = (WHOLE_RECORD, *map(str, months))
-        cubes = known_mean(network.speed**2 * network.speed, axis=1)
+        cubed = network.speed**2 * network.speed
+        cubes = np.array(
+            [known_mean(cubed[:, part], 1) for part in [active, *parts][: len(periods)]]
+        )
         return cls(network.stations, periods, sums, counts, cubes, np.array(steps), network.step)
 
     def take(self, keep: Array) -> "StationMeans":
         """The stations picked by a mask."""
+        rows, columns = np.ix_(keep, keep)
         return StationMeans(
             self.stations[keep],
             self.periods,
-            self.sums[:, keep][:, :, keep],
-            self.counts[:, keep][:, :, keep],
-            self.mean_cube[keep],
+            self.sums[:, rows, columns],
+            self.counts[:, rows, columns],
+            self.mean_cube[:, keep],
             self.steps,
             self.step,
         )
@@ -64,7 +68,9 @@ class StationMeans:
         """Without the months."""
         first = slice(0, 1)
         parts = self.periods[first], self.sums[first], self.counts[first]
-        return StationMeans(self.stations, *parts, self.mean_cube, self.steps[first], self.step)
+        return StationMeans(
+            self.stations, *parts, self.mean_cube[first], self.steps[first], self.step
+        )
 
     @property
     def records(self) -> Array:

@@ -104,6 +104,26 @@ def wind_rose(
     )
 
 
+def spread_over_sectors(aimed: Array, whole: Array) -> Array:
+    """A sector × bin table scaled to hold all the time, whose share by bin is ``whole``.
+
+    Calms and records without a direction follow the others of their bin, so the mean is kept.
+    """
+    usual = aimed.sum(axis=1, keepdims=True) / aimed.sum()
+    within = ratio(aimed, aimed.sum(axis=0))
+    return np.asarray(np.where(np.isnan(within), usual, within) * whole)
+
+
+def sector_frequencies(speed: Array, direction: Array, sectors: int, edges: Array) -> Array:
+    """The share of all the time in each sector and speed bin."""
+    aimed, step = np.isfinite(direction), speed_step(speed)
+    if not aimed.any():
+        return np.full((sectors, len(edges)), np.nan)
+    by_sector = sector_shares(direction[aimed], sectors, direction_step(direction))
+    table = by_sector.T @ class_shares(speed[aimed], edges, step)
+    return spread_over_sectors(table, frequencies(speed, edges, step))
+
+
 def mean_direction(direction: Array) -> tuple[float, float]:
     """Direction (degrees) and length (0 to 1, the steadiness) of the mean unit vector.
 

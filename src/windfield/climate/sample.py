@@ -31,7 +31,7 @@ class ClimateOptions:
     weight_months: bool = False
     seed: int = 0
     has_directions: bool = True
-    compare_families: bool = True
+    detailed: bool = True
 
     def __post_init__(self) -> None:
         check_between("--sectors", self.sectors, 1, 360)
@@ -78,7 +78,10 @@ class Sample:
         values = self._moments() | self._directions(options, weights)
         values["frequency"] = rose.frequencies(self.speed, SPEED_BINS, self.step, weights)
         values |= self._weibull(options) | self._weibull_by_group(options)
-        return values | (self._families() if options.compare_families else {})
+        if options.detailed and options.has_directions:
+            table = rose.sector_frequencies(self.speed, self.direction, options.sectors, SPEED_BINS)
+            values["sector_frequency"] = rose.spread_over_sectors(table, values["frequency"])
+        return values | (self._families() if options.detailed else {})
 
     def _moments(self) -> dict[str, Any]:
         speed, monthly = self.speed, profiles.monthly_means(self.speed, self.months)

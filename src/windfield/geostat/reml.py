@@ -36,6 +36,7 @@ def maximise(
     design: Array,
     start: Array,
     bounds: Sequence[tuple[float, float]],
+    tolerance: float = 1e-7,
 ) -> tuple[Array, float]:
     """The parameters of highest restricted likelihood, and the loss there."""
 
@@ -45,7 +46,7 @@ def maximise(
         return loss, np.array([np.vdot(slope, derivative) for derivative in derivatives])
 
     found = optimize.minimize(
-        objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-8}
+        objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": tolerance}
     )
     return found.x, float(found.fun)
 
@@ -78,7 +79,7 @@ def fit_reml(
     lags = pdist(anisotropy.stretch(points))
     extent = float(lags.max())
     variance = float(np.trace(scatter)) / (count - 1)
-    if variance < 1e-14 or extent == 0:
+    if variance < 1e-14 or extent == 0 or not kinds:
         return Covariance((), max(variance, 1e-14)), 0.0
     lags, identity = lags / extent, np.eye(count)
 

@@ -114,21 +114,48 @@ class KrigingSystem:
         comes from a low-rank update of this one. It is NaN at times without any observation.
         """
         weights, base = self.weights(cross, prior)
-        missing = np.isnan(series.T)
-        empty = missing.all(axis=1)
-        filled = np.where(missing, 0.0, series.T)
-        missing[empty] = False
+        filled, empty, gaps = self._closed(series, 1)
         variance = np.repeat(base[:, None], len(filled), axis=1)
-        pull = filled @ self.precision
-        for columns, rows, pattern in gap_patterns(missing):
-            spread = np.linalg.inv(self.precision[columns[:, :, None], columns[:, None, :]])
+        for columns, rows, pattern, spread in gaps:
             lost = weights.T[columns]
             variance[:, rows] += ((spread @ lost) * lost).sum(axis=1).T[:, pattern]
-            holes = rows[:, None], columns[pattern]
-            filled[holes] = -(spread[pattern] @ pull[holes][:, :, None])[:, :, 0]
         mean = weights @ filled.T
         mean[:, empty] = variance[:, empty] = np.nan
         return mean, variance
+
+    def _closed(self, series: Array, fewest: int) -> tuple[Array, Array, Iterator[list[Array]]]:
+        """Times × observations, and the times with too few. Running through the iterator sets each
+        gap to its own kriged value, which leaves every result as if it were absent."""
+        missing = np.isnan(series.T)
+        empty = (~missing).sum(axis=1) < fewest
+        filled = np.where(missing, 0.0, series.T)
+        missing[empty] = False
+
+        def gaps() -> Iterator[list[Array]]:
+            for columns, rows, pattern in gap_patterns(missing):
+                spread = np.linalg.inv(self.precision[columns[:, :, None], columns[:, None, :]])
+                pull = np.take_along_axis(filled[rows] @ self.precision, columns[pattern], 1)
+                filled[rows[:, None], columns[pattern]] = -np.einsum(
+                    "tij,tj->ti", spread[pattern], pull
+                )
+                yield [columns, rows, pattern, spread]
+
+        return filled, empty, gaps()
+
+    def leave_each_out(self, series: Array) -> tuple[Array, Array]:
+        """Each observed value less its prediction from that time's others, and the variance."""
+        filled, empty, gaps = self._closed(series, 2)
+        diagonal = np.tile(self.precision.diagonal(), (len(filled), 1))
+        for columns, rows, pattern, spread in gaps:
+            lost = self.precision[columns]
+            diagonal[rows] -= ((spread @ lost) * lost).sum(axis=1)[pattern]
+        variance = 1 / np.where(np.isnan(series) | empty, np.nan, diagonal.T)
+        return (filled @ self.precision).T * variance, variance
+
+    def error_covariance(self, cross: Array, among: Array) -> Array:
+        """Of the kriging errors at targets whose own covariance matrix is ``among``."""
+        white, unmet, _ = self._solve(cross, among.diagonal(), None)
+        return np.asarray(among + self._shift - white @ white.T + unmet @ unmet.T)
 
     def leave_one_out(self, values: Array) -> tuple[Array, Array]:
         """Each observation predicted from the others, with the covariance held fixed.

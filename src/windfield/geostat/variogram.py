@@ -6,6 +6,7 @@ Fields are arrays of component × point × time, with NaN for gaps. The classica
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import fft
@@ -13,6 +14,7 @@ from scipy.spatial.distance import pdist
 
 from windfield._arrays import Array, known_mean, ratio
 from windfield._tasks import in_blocks
+from windfield.geostat.covariance import Covariance
 
 ESTIMATORS = ("classical", "robust")
 # Cressie and Hawkins' correction a + b/n, and its counterpart for a normal vector in the plane.
@@ -141,3 +143,12 @@ def moving_means(fields: Array, window: int) -> Array:
     totals = np.cumsum([np.nan_to_num(fields), np.isfinite(fields)], axis=-1)
     totals[..., window:] -= totals[..., :-window].copy()
     return ratio(totals[0], np.where(totals[1] >= 0.75 * window, totals[1], 0))
+
+
+def model_against_data(covariance: Covariance, points: Array, values: Array) -> dict[str, Any]:
+    """A model's summary, with its curve beside the empirical variogram of one field."""
+    points = covariance.anisotropy.stretch(points)
+    found = PairBins.of(points, default_edges(points)).estimate(values[None, :, None])
+    lag, gamma = found.lag[found.pairs > 0], found.gamma[found.pairs > 0]
+    curves = {"lag": lag, "gamma": gamma, "fitted": covariance.semivariance(lag)}
+    return covariance.summary() | {name: curve.tolist() for name, curve in curves.items()}

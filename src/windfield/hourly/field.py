@@ -13,6 +13,11 @@ from windfield.geostat.reml import fit_reml, series_scatter
 from windfield.geostat.solver import KrigingSystem
 from windfield.terrain.sphere import Frame
 
+NO_OVERLAP = (
+    "Too few stations report at the same times, so nothing can be interpolated. Check the dates "
+    "and the time zones, or add stations."
+)
+
 
 def _fit(points: Array, series: Array) -> Covariance | None:
     scatter, kept = series_scatter(series)
@@ -38,10 +43,7 @@ class MonthlyField:
         for month in np.unique(months[~np.isnan(series).all(axis=0)]):
             covariance = _fit(points, series[:, months == month]) or _fit(points, series)
             if covariance is None:
-                raise InputError(
-                    "No three stations report at the same times, so nothing can be interpolated. "
-                    "Check the dates and the time zones, or add stations."
-                )
+                raise InputError(NO_OVERLAP)
             covariances[int(month)] = covariance
         return cls(frame, points, series, months, covariances)
 

@@ -3,6 +3,7 @@
 import io
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -21,29 +22,43 @@ def is_netcdf(data: bytes) -> bool:
     return data.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02"))
 
 
-def write_netcdf(data: xr.Dataset, kind: str, path: Path) -> None:
-    """Write a dataset, marked with what it is and with the format version."""
+def write_netcdf(
+    data: xr.Dataset, kind: str, path: Path, chunks: dict[str, int] | None = None
+) -> None:
+    """Write a dataset, marked with what it is and with the format version.
+
+    Nested attributes are stored as JSON. With ``chunks``, more latitudes can be appended.
+    """
+    nested = [key for key, value in data.attrs.items() if isinstance(value, list | dict | tuple)]
     marks = {
         "Conventions": "CF-1.8",
         "source": f"windfield {__version__}",
         "windfield_kind": kind,
         "windfield_format_version": FORMAT_VERSION,
+        "windfield_json_attributes": " ".join(nested),
     }
     attrs = {
-        key: json.dumps(value) if isinstance(value, list | dict | tuple) else value
+        key: json.dumps(value, default=lambda item: item.tolist()) if key in nested else value
         for key, value in data.attrs.items()
         if value is not None
     }
     data = data.drop_encoding().drop_attrs(deep=False).assign_attrs(attrs | marks)
-    packed = {"zlib": True, "complevel": 2}
-    encoding = {name: packed for name, variable in data.data_vars.items() if variable.ndim > 1}
-    data.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+    encoding: dict[Any, dict[str, Any]] = {}
+    for name, variable in data.data_vars.items():
+        if variable.ndim > 1:
+            encoding[name] = {"zlib": True, "complevel": 1}
+            if chunks:
+                encoding[name]["chunksizes"] = tuple(
+                    chunks.get(str(d), n) for d, n in variable.sizes.items()
+                )
+    growing = ["latitude"] if chunks else None
+    data.to_netcdf(path, engine="h5netcdf", encoding=encoding, unlimited_dims=growing)
 
 
 def load_netcdf(label: str, content: bytes, *kinds: str) -> xr.Dataset:
     """Load one of our files, and refuse any other kind or a later format."""
     try:
-        data = xr.load_dataset(io.BytesIO(content), engine="h5netcdf")
+        data = xr.load_dataset(io.BytesIO(content), engine="h5netcdf", decode_timedelta=False)
     except (OSError, ValueError, KeyError, RuntimeError, TypeError):
         data = xr.Dataset()
     if data.attrs.get("windfield_kind") not in kinds:
@@ -56,6 +71,8 @@ def load_netcdf(label: str, content: bytes, *kinds: str) -> xr.Dataset:
             f"{label} has format version {version}, and this windfield reads up to "
             f"{FORMAT_VERSION}. Upgrade windfield."
         )
+    for key in data.attrs.pop("windfield_json_attributes", "").split():
+        data.attrs[key] = json.loads(data.attrs[key])
     return data
 
 
@@ -81,15 +98,15 @@ def network_from(data: xr.Dataset) -> Network:
         data.drop_attrs(deep=False),
         int(attrs["step_seconds"]),
         None if offset is None else float(offset),
-        tuple(json.loads(attrs["notes"])),
-        tuple(json.loads(attrs["warnings"])),
+        tuple(attrs["notes"]),
+        tuple(attrs["warnings"]),
         bool(attrs["simulated"]),
     )
 
 
 def load_network(label: str, content: bytes) -> Network:
     """Open a saved network."""
-    return network_from(load_netcdf(label, content, "network"))
+    return network_from(load_netcdf(label, content, "network", "model"))
 
 
 def series_of_network(network: Network) -> list[Series]:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from windfield._progress import progress
 from windfield._tasks import in_threads
 from windfield.errors import InputError, listing
 from windfield.io.assemble import TooLargeError, assemble
@@ -166,7 +167,9 @@ def read_network(
     index = StationIndex(table)
     frames = [given for given in inputs if isinstance(given, pd.DataFrame)]
     paths = [given for given in inputs if not isinstance(given, pd.DataFrame)]
-    hauls = in_threads(partial(_read_input, options, index), [*list_sources(paths), *frames])
+    sources = [*list_sources(paths), *frames]
+    reading = in_threads(partial(_read_input, options, index), sources)
+    hauls = list(progress(reading, "Reading", len(sources)))
     series = [part for haul in hauls for part in haul.series]
     saved = [network for haul in hauls for network in haul.saved]
     warnings = [warning for haul in hauls for warning in haul.warnings]

@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from windfield._arrays import Array
 from windfield.io.netcdf import FORMAT_VERSION
 from windfield.network.network import DAY, MEASURED, Network
 from windfield.network.simulate import SIMULATED
@@ -85,33 +83,3 @@ def plain(value: Any) -> Any:
 def json_text(results: dict[str, Any]) -> str:
     """One JSON object, with the format version first."""
     return json.dumps({"format_version": FORMAT_VERSION} | plain(results), allow_nan=False)
-
-
-def _bands(grid: xr.Dataset) -> dict[str, tuple[Array, str]]:
-    bands = {}
-    for period in grid["period"].values:
-        for name, layer in grid.data_vars.items():
-            values = layer.sel(period=period) if "period" in layer.dims else layer
-            label = f"{name} {period}" if "period" in layer.dims and period != "all" else str(name)
-            bands[label] = values.to_numpy(), layer.attrs.get("units", "")
-    return bands
-
-
-def write_geotiff(grid: xr.Dataset, path: Path) -> None:
-    """Write each layer as a named band on WGS 84. The first two are the mean and its deviation."""
-    import rasterio
-
-    latitude, longitude = grid["latitude"].to_numpy(), grid["longitude"].to_numpy()
-    tall, wide = latitude[0] - latitude[1], longitude[1] - longitude[0]
-    transform = rasterio.Affine(wide, 0, longitude[0] - wide / 2, 0, -tall, latitude[0] + tall / 2)
-    bands = _bands(grid)
-    with rasterio.open(
-        path, "w", "GTiff", len(longitude), len(latitude), len(bands), "EPSG:4326", transform,
-        "float32", np.nan, compress="deflate", interleave="band", bigtiff="if_safer",
-    ) as raster:  # fmt: skip
-        for band, (label, (values, unit)) in enumerate(bands.items(), start=1):
-            raster.write(values.astype(np.float32), band)
-            raster.set_band_description(band, label)
-            raster.set_band_unit(band, unit)
-        tags = {key: value for key, value in grid.attrs.items() if isinstance(value, str | float)}
-        raster.update_tags(windfield_format_version=FORMAT_VERSION, **tags)

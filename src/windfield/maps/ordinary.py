@@ -1,4 +1,4 @@
-"""Ordinary kriging of station means."""
+"""Ordinary kriging of station means, and kriging with external drift."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,30 +6,47 @@ from typing import Any
 import pandas as pd
 
 from windfield._arrays import Array
+from windfield.errors import InputError, listing
 from windfield.geostat.kriging import Kriging
-from windfield.geostat.reml import field_scatter, fit_reml
+from windfield.geostat.solver import with_constant
+from windfield.geostat.variogram import model_against_data
+from windfield.maps.options import MapOptions
+from windfield.maps.trend import TrendSurface, Variables
 from windfield.terrain.sphere import Frame
 
 
 @dataclass(frozen=True)
-class OrdinarySurface:
-    """Kriging with an unknown constant mean and a covariance fitted by REML."""
-
+class _Kriged:
     frame: Frame
     kriging: Kriging
 
-    @classmethod
-    def fit(cls, stations: pd.DataFrame, values: Array) -> "OrdinarySurface":
-        """Fit an exponential covariance with a nugget."""
-        frame = Frame.around(stations)
-        points = frame.points(stations)
-        covariance, _ = fit_reml(points, field_scatter(values), ("exponential",))
-        return cls(frame, Kriging(covariance, points, values))
-
-    def predict(self, places: pd.DataFrame) -> tuple[Array, Array]:
-        """Mean and variance."""
-        return self.kriging.predict(self.frame.points(places))
+    def predict(self, places: pd.DataFrame, variables: Array) -> tuple[Array, Array]:
+        return self.kriging.predict(
+            self.frame.points(places), variables if variables.size else None
+        )
 
     def describe(self) -> dict[str, Any]:
-        """The variogram."""
-        return {"variogram": self.kriging.covariance.summary()}
+        fit = self.kriging
+        trend = with_constant(fit.drift, len(fit.values)) @ fit.system.coefficients(fit.values)
+        return {"variogram": model_against_data(fit.covariance, fit.points, fit.values - trend)}
+
+
+def fit_ordinary(options: MapOptions, stations: pd.DataFrame, values: Array) -> TrendSurface:
+    """An unknown constant mean, the drift's variables if any, and a covariance by REML."""
+    frame = Frame.around(stations)
+    points, drift = frame.points(stations), list(options.drift or ())
+    variables = Variables(stations, drift)
+    if unknown := [name for name in drift if name not in variables.names]:
+        raise InputError(
+            f"--drift {listing(unknown)} does not vary, or is not known at the stations and the "
+            f"targets. Choose from {listing(Variables(stations).names, 30)}."
+        )
+    if len(drift) + 2 > min(options.neighbours or len(values), len(values)) and drift:
+        raise InputError("There are too few stations or --neighbours for this --drift. Use fewer.")
+
+    def fit(names: list[str], known: Array) -> _Kriged:
+        used = known if names else None
+        covariance = options.covariance(points, values, used)
+        return _Kriged(frame, Kriging(covariance, points, values, used, options.neighbours))
+
+    return TrendSurface(variables, fit)

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 from windfield.assessment.run import Assessment
 from windfield.climate.means import WHOLE_RECORD
-from windfield.report.blocks import Block, Section, each_place, number
+from windfield.report.blocks import Block, Section, each_place, energy_form, number
+from windfield.report.figures.climate import rose
 from windfield.report.figures.maps import wind_map
 
-MOST_CARDS = 4
+MOST_CARDS = 3
 SCOPE = (
     "This is statistical screening. It models neither flow over terrain, obstacles nor wakes: "
     "measure at the site before you invest."
@@ -46,19 +48,64 @@ class Answer:
     cards: list[Card]
     record: list[str]
     map: Section
+    table: Block | None
 
 
-def _site_card(row: int, site: Mapping[str, Any]) -> Card:
-    interval = f"90% interval {number(site['mean_speed_q05'])} to {number(site['mean_speed_q95'])}"
-    title, path = f"Mean wind at {site['height']:g} m", f"sites.{row}.mean_speed"
-    facts = [Fact(title, path, number(site["mean_speed"]), "m/s", interval)]
-    return Card(site["site"], f"{site['latitude']:.4f}, {site['longitude']:.4f}", facts)
+def _facts(
+    row: int, site: Mapping[str, Any] | None, energy: Mapping[str, Any] | None
+) -> list[Fact]:
+    facts = []
+    if site is not None:
+        interval = (
+            f"90% interval {number(site['mean_speed_q05'])} to {number(site['mean_speed_q95'])}"
+        )
+        title, path = f"Mean wind at {site['height']:g} m", f"sites.{row}.mean_speed"
+        facts.append(Fact(title, path, number(site["mean_speed"]), "m/s", interval))
+    if energy is None:
+        return facts
+    path, form = f"energy.sites.{row}.", energy_form(energy["p50_mwh"])
+    if site is None:
+        title, speed = (
+            f"Measured at {energy['measured_height']:g} m",
+            number(energy["measured_speed"]),
+        )
+        facts.append(Fact(title, path + "measured_speed", speed, "m/s", "mean of the record"))
+    at_hub = f"{energy['hub_speed']:.1f} m/s at {energy['height']:g} m; "
+    at_hub += f"capacity factor {energy['capacity_factor']:.0%}"
+    for key, detail in (("p50", at_hub), ("p90", "exceeded over 20 years, nine times in ten")):
+        value = number(energy[f"{key}_mwh"], form)
+        facts.append(
+            Fact(f"Annual energy, {key.upper()}", f"{path}{key}_mwh", value, "MWh", detail)
+        )
+    return facts
+
+
+def _cards(assessment: Assessment) -> list[Card]:
+    sites, energies = (
+        [] if part is None else each_place(part, "site")
+        for part in (assessment.sites, assessment.energy)
+    )
+    cards = []
+    for row, (site, energy) in enumerate(zip_longest(sites, energies)):
+        place: Any = site or energy
+        where = f"{place['latitude']:.4f}, {place['longitude']:.4f}".replace("nan, nan", "")
+        cards.append(Card(place["site"], where, _facts(row, site, energy)))
+    return cards
+
+
+def _overview(cards: list[Card]) -> Block:
+    """Many sites, a row each."""
+    rows = [["Site", *(f"{fact.title} ({fact.unit})" for fact in cards[0].facts[:3]), "Mean wind"]]
+    rows += [[c.name, *(fact.value for fact in c.facts), c.facts[0].detail] for c in cards]
+    return Block(
+        "overview", "The sites", "In the order given; the energy section ranks them.", table=rows
+    )
 
 
 def _record(assessment: Assessment) -> list[str]:
     validation, attrs = assessment.validation, assessment.attrs
     if validation is None:
-        return [attrs["omitted"]["validation"], SCOPE]
+        return ["The figures come from the measurements alone, and have no track record.", SCOPE]
     scores = validation.map_scores.xs(WHOLE_RECORD, level="period")
     own = scores.loc[attrs["method"]]
     sentences = [
@@ -77,14 +124,23 @@ def _record(assessment: Assessment) -> list[str]:
 
 def answer(assessment: Assessment) -> Answer:
     """Put the first screen together."""
-    attrs, cards, blocks = assessment.attrs, [], []
-    if assessment.sites is not None:
-        sites = list(each_place(assessment.sites, "site"))
-        cards = [_site_card(row, site) for row, site in enumerate(sites)][:MOST_CARDS]
+    attrs, cards, blocks = assessment.attrs, _cards(assessment), []
     if assessment.maps is not None:
         drawn = wind_map(assessment.maps, "mean", assessment.stations, assessment.sites)
         reading = "Lighter is windier. Dots are stations, and stars are sites."
         blocks = [Block("map", f"Mean wind at {attrs['height']:g} m", reading, drawn, size="tall")]
+    elif assessment.stations is not None and "rose" in assessment.stations:
+        first = next(each_place(assessment.stations, "station"))
+        reading = "A petal points to where the wind comes from."
+        blocks = [Block("rose", f"Wind rose of {first['station']}", reading, rose(first))]
     title = "Wind assessment" + " of simulated data" * attrs["simulated"]
     section = Section("answer", "", blocks=blocks)
-    return Answer(title, attrs["record"], attrs["warnings"], cards, _record(assessment), section)
+    lead = f"From the record of {attrs['record']}."
+    if assessment.energy is not None:
+        lead += " Energy is for one turbine, {turbine}, of {rated_kw:,.0f} kW.".format(
+            **assessment.energy.attrs
+        )
+    table = _overview(cards) if len(cards) > MOST_CARDS else None
+    return Answer(
+        title, lead, attrs["warnings"], [] if table else cards, _record(assessment), section, table
+    )

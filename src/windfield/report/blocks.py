@@ -29,13 +29,34 @@ class Block:
 
 @dataclass(frozen=True)
 class Section:
-    """Blocks under a heading. With ``choices``, a picker swaps in each choice's own blocks."""
+    """Blocks under a heading. With ``choices``, a picker swaps in each choice's own blocks.
+
+    ``above`` stands above the picker, and ``names`` says how the picker shows a choice.
+    """
 
     key: str
     title: str
     lead: str = ""
     blocks: Sequence[Block] = ()
     choices: Mapping[str, Sequence[Block]] = field(default_factory=dict)
+    above: Sequence[Block] = ()
+    names: Mapping[str, str] = field(default_factory=dict)
+
+
+def picker(
+    key: str,
+    title: str,
+    lead: str,
+    choices: Mapping[str, Sequence[Block]],
+    above: Sequence[Block] = (),
+) -> Section:
+    """A section that opens on its first choice."""
+    return Section(key, title, lead, next(iter(choices.values())), choices, above)
+
+
+def energy_form(mwh: float) -> str:
+    """The format that shows an energy of this size without false precision."""
+    return ",.0f" if mwh >= 100 else ".1f"
 
 
 def number(value: Any, form: str = ".2f") -> str:

@@ -6,8 +6,10 @@ from importlib import resources
 from typing import Any
 
 import jinja2
+import xarray as xr
 
 from windfield.assessment.run import Assessment
+from windfield.assessment.validation import Validation
 from windfield.report.answer import answer
 from windfield.report.blocks import Block, Section
 from windfield.report.sections import sections
@@ -42,7 +44,9 @@ def _payload(parts: Sequence[Section]) -> str:
     return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
-def page_html(title: str, lead: str, parts: Sequence[Section], first: Any = None) -> str:
+def page_html(
+    title: str, lead: str, parts: Sequence[Section], first: Any = None, warnings: Sequence[str] = ()
+) -> str:
     """A page of sections; ``first`` is the answer that opens a report."""
     assets = resources.files("windfield.report") / "assets"
     plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
@@ -51,6 +55,7 @@ def page_html(title: str, lead: str, parts: Sequence[Section], first: Any = None
         title=title,
         lead=lead,
         answer=first,
+        warnings=warnings,
         sections=parts,
         payload=_payload([first.map, *parts] if first else parts),
         style=(assets / "page.css").read_text("utf-8"),
@@ -61,4 +66,11 @@ def page_html(title: str, lead: str, parts: Sequence[Section], first: Any = None
 def report_html(assessment: Assessment) -> str:
     """The report of an assessment."""
     first = answer(assessment)
-    return page_html(first.title, first.lead, list(sections(assessment)), first)
+    return page_html(first.title, first.lead, sections(assessment), first)
+
+
+def result_html(result: xr.Dataset | Validation) -> str:
+    """The figures of one command's result."""
+    parts, attrs = sections(result), result.attrs
+    title = "windfield" + ", on simulated data" * attrs.get("simulated", 0)
+    return page_html(title, attrs.get("record", ""), parts, warnings=attrs.get("warnings", ()))

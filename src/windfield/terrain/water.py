@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import fft
-from scipy.ndimage import map_coordinates
+from scipy.ndimage import convolve1d, map_coordinates
 
 from windfield._arrays import Array, distinct
 from windfield.terrain.sphere import KM_PER_DEGREE
@@ -19,6 +19,7 @@ _ROWS = 180 * CELLS_PER_DEGREE
 _LAND = 1
 _TILE = 2 * CELLS_PER_DEGREE
 SCALES_KM = (1, 3, 10, 30)
+FETCH_SECTORS = 36
 
 
 @lru_cache(maxsize=1)
@@ -85,3 +86,17 @@ def water_shares(places: pd.DataFrame) -> Array:
         for index, layer in enumerate(_tile(*divmod(int(tile), _COLUMNS))):
             shares[inside, index] = map_coordinates(layer, at, order=1)
     return shares
+
+
+def upwind_water(places: pd.DataFrame) -> Array:
+    """Scale × place × sector: the share of water in each direction, clockwise from north, weighted
+    by exp(−distance / scale) over 2 and 8 km and smoothed over ±20°."""
+    angles = np.linspace(0, 2 * np.pi, FETCH_SECTORS, endpoint=False)
+    reach = -np.log((np.arange(12) + 0.5) / 12) * np.array([[2.0], [8.0]]) / KM_PER_DEGREE
+    reach = reach[:, :, None, None]
+    latitude, longitude = (
+        places[name].to_numpy(float)[:, None] for name in ("latitude", "longitude")
+    )
+    across = reach * np.sin(angles) / np.maximum(np.cos(np.radians(latitude)), 0.05)
+    shares = is_water(latitude + reach * np.cos(angles), longitude + across).mean(axis=1)
+    return np.asarray(convolve1d(shares, np.array([1, 2, 3, 2, 1]) / 9, axis=2, mode="wrap"))

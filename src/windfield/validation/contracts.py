@@ -14,10 +14,14 @@ from windfield.validation.distribution import SpeedDistribution
 
 @dataclass(frozen=True)
 class Estimate:
-    """Mean speed and its standard deviation in m/s, period × place."""
+    """Mean speed and its standard deviation in m/s, period × place.
+
+    ``outside`` (1 × place) is 1 where a place is unlike every station, if the method can tell.
+    """
 
     mean: Array
     sd: Array
+    outside: Array | None = None
 
 
 class FittedMap(Protocol):

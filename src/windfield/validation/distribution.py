@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from windfield._arrays import Array
+from windfield._arrays import Array, known_mean, ratio
 
 
 def _density(t: Array) -> Array:
@@ -15,33 +15,45 @@ def _density(t: Array) -> Array:
 
 @dataclass(frozen=True)
 class SpeedDistribution:
-    """Speed = max(Z, 0)^``power`` in m/s, with Z normal and ``power`` 1 or 2.
+    """Speed = max(Z, 0) in m/s, with Z normal; the last axis is time.
 
     What a normal model puts below zero becomes the probability of a calm, so no mean, quantile or
-    draw is negative.
+    draw is negative. ``lasting`` is the part of ``scale`` that belongs to the site, and so does not
+    average out over time; it is None for a model that cannot tell.
     """
 
     location: Array
     scale: Array
-    power: int = 1
+    lasting: Array | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scale", np.maximum(self.scale, 1e-6))
 
     def __getitem__(self, index: Any) -> "SpeedDistribution":
-        return SpeedDistribution(self.location[index], self.scale[index], self.power)
+        lasting = None if self.lasting is None else self.lasting[index]
+        return SpeedDistribution(self.location[index], self.scale[index], lasting)
 
     def times(self, factor: Array | float) -> "SpeedDistribution":
         """The distribution of the speed multiplied by a positive factor."""
-        root = factor ** (1 / self.power)
-        return SpeedDistribution(self.location * root, self.scale * root, self.power)
+        lasting = None if self.lasting is None else self.lasting * factor
+        return SpeedDistribution(self.location * factor, self.scale * factor, lasting)
+
+    def weather(self) -> "SpeedDistribution":
+        """The speed if the site's level is just as expected. Its mean over time is the same."""
+        if self.lasting is None:
+            return self
+        narrow = SpeedDistribution(
+            self.location, np.sqrt((self.scale**2 - self.lasting**2).clip(0))
+        )
+        factor = ratio(known_mean(self.mean, axis=-1), known_mean(narrow.mean, axis=-1))
+        return narrow.times(np.nan_to_num(factor, nan=1.0)[..., None])
 
     def moment(self, order: int) -> Array:
         """Mean of uⁿ, by the recursion Mₙ = μMₙ₋₁ + (n − 1)σ²Mₙ₋₂ for a normal above zero."""
         t = self.location / self.scale
         before = ndtr(t)
         current = self.location * before + self.scale * _density(t)
-        for n in range(2, order * self.power + 1):
+        for n in range(2, order + 1):
             before, current = current, self.location * current + (n - 1) * self.scale**2 * before
         return np.asarray(np.maximum(current, 0.0))
 
@@ -57,7 +69,7 @@ class SpeedDistribution:
 
     def at_score(self, score: Array | float) -> Array:
         """The speed at which Z lies ``score`` standard deviations from its mean."""
-        return np.asarray(np.maximum(self.location + score * self.scale, 0.0) ** self.power)
+        return np.asarray(np.maximum(self.location + score * self.scale, 0.0))
 
     def quantile(self, probability: float) -> Array:
         """The speed in m/s that is not exceeded with this probability."""
@@ -65,21 +77,15 @@ class SpeedDistribution:
 
     def cdf(self, speed: Array | float) -> Array:
         """Probability of at most this speed."""
-        return np.asarray(ndtr((speed ** (1 / self.power) - self.location) / self.scale))
+        return np.asarray(ndtr((speed - self.location) / self.scale))
 
     def crps(self, observed: Array) -> Array:
         """Continuous ranked probability score ∫(F(u) − 1{u ≥ y})² du in m/s, in closed form."""
-        at_zero = -self.location / self.scale
-        at_observed = (observed ** (1 / self.power) - self.location) / self.scale
 
-        def integrals(t: Array) -> Array:
-            """∫Φ² and ∫tΦ² from −∞ to t."""
-            cdf, pdf = ndtr(t), _density(t)
-            plain = t * cdf**2 + 2 * pdf * cdf - ndtr(np.sqrt(2) * t) / np.sqrt(np.pi)
-            return np.stack([plain, 0.5 * (t * t - 1) * cdf**2 + t * pdf * cdf + 0.5 * pdf**2])
+        def squared_cdf_up_to(t: Array) -> Array:
+            cdf = ndtr(t)
+            return np.asarray(t * cdf**2 + 2 * _density(t) * cdf - ndtr(2**0.5 * t) / np.pi**0.5)
 
-        below, above = integrals(at_observed) - integrals(at_zero), integrals(-at_observed)
-        if self.power == 1:
-            return np.asarray(self.scale * (below[0] + above[0]))
-        inner = self.location * (below[0] + above[0]) + self.scale * (below[1] - above[1])
-        return np.asarray(2 * self.scale * inner)
+        at_zero, at_observed = -self.location / self.scale, (observed - self.location) / self.scale
+        below = squared_cdf_up_to(at_observed) - squared_cdf_up_to(at_zero)
+        return np.asarray(self.scale * (below + squared_cdf_up_to(-at_observed)))

@@ -38,16 +38,16 @@ def make_folds(stations: pd.DataFrame, scheme: str = "auto", most: int = 200) ->
     if scheme == "station" or (scheme == "auto" and count <= most) or count <= 8:
         return Folds(labels, "each station left out in turn")
     points = Frame.around(stations).points(stations)[np.unique(labels, return_index=True)[1]]
-    rank = np.argsort(_spatial_order(points, np.arange(count)))
+    rank = np.argsort(spatial_order(points, np.arange(count)))
     if scheme == "blocks":
         return Folds((rank * 8 // count)[labels], "8 spatial blocks left out in turn")
     return Folds((rank % GROUPS)[labels], f"{GROUPS} groups of stations left out in turn")
 
 
-def _spatial_order(points: Array, members: Array) -> Array:
+def spatial_order(points: Array, members: Array) -> Array:
     """Halve along the longer side again and again, so that neighbours end up side by side."""
     if len(members) < 2:
         return members
     axis = np.ptp(points[members], axis=0).argmax()
     ordered = members[np.argsort(points[members, axis], kind="stable")]
-    return np.concatenate([_spatial_order(points, half) for half in np.array_split(ordered, 2)])
+    return np.concatenate([spatial_order(points, half) for half in np.array_split(ordered, 2)])

@@ -102,13 +102,16 @@ def _class_tables(
     """The share of each class, by month, hour of day and averaging window."""
     windows = sorted({*WINDOWS, window})
     live = np.isfinite(fields[0][:, network.slots]).any(axis=0)
-    shapes = {}
+    shapes, pooled = {}, []
     for size in progress(windows, "Variograms of each time"):
         means = _averaged(fields, size, request.of)[:, :, network.slots[live]]
-        shapes[size] = classify(bins.estimate(means, request.robust), bins)
+        each = bins.estimate(means, request.robust)
+        shapes[size] = classify(each, bins)
+        pooled.append(each.pooled().gamma[0])
     overall = [_shares(shapes[size], np.zeros(live.sum(), int), 1)[0] for size in windows]
     own = shapes[window]
     tables = {
+        "gamma_by_window": (("window", "bin"), np.array(pooled)),
         "class_share": ("class", overall[windows.index(window)]),
         "class_share_by_window": (("window", "class"), np.array(overall)),
         "class_share_by_month": (("month", "class"), _shares(own, network.months[live] - 1, 12)),
@@ -144,7 +147,7 @@ def _stacked(parts: list[Empirical]) -> Empirical:
     return replace(parts[0], **rows)
 
 
-def spatial_variograms(network: Network, request: Request) -> xr.Dataset:
+def spatial_variograms(network: Network, request: Request, classes: bool = True) -> xr.Dataset:
     """Of a network that is fit for interpolation, at 10 m. Lags and ranges are in km."""
     points = Frame.around(network.stations).points(network.stations)
     if request.bins is None or isinstance(request.bins, int):
@@ -181,7 +184,7 @@ def spatial_variograms(network: Network, request: Request) -> xr.Dataset:
             lag, gamma, pairs = found.lag[1:], found.gamma[1:], found.pairs[1:]
             attrs["anisotropy"] = asdict(fitting.fit_anisotropy(lag, gamma, pairs, azimuths))
         elif count:
-            attrs["notes"].append("Too little structure or too few pairs to estimate anisotropy.")
+            attrs["notes"] = [*network.notes, "Too little structure or data to show an anisotropy."]
     if request.each and (request.model, request.fit) == ("auto", "wls"):
         columns = fit_each(found, shapes)
     else:
@@ -195,7 +198,7 @@ def spatial_variograms(network: Network, request: Request) -> xr.Dataset:
     columns["shape"] = np.array(SHAPES, object)[shapes]
     result = variogram_dataset(labels, found, columns, request.of, "km")
     flat_share = None
-    if network.step and request.time is None:
+    if classes and network.step and request.time is None:
         result = result.merge(_class_tables(network, whole, bins, request, window))
         flat_share = float(result["class_share"].sel({"class": "flat"}))
     spacing = float(np.median(neighbour_distances(network.stations)))

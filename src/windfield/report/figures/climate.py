@@ -5,26 +5,34 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from windfield.climate.families import FamilyFit, share_above
 from windfield.climate.weibull import Weibull
 from windfield.network.network import clock_name
 from windfield.report.figures.style import (
+    BLUE,
+    GREY,
+    INK,
     MONTHS,
     ORANGE,
+    PALETTE,
     SKY,
     SPEED,
     Figure,
     axis,
     band,
     colour_bar,
+    dots,
     figure,
     line,
     rounded,
+    viridis,
 )
 
 # One place's variables and their axes, by name.
 Climate = Mapping[str, Any]
-_HOURS = [hour + 0.5 for hour in range(24)]
+HOURS = [hour + 0.5 for hour in range(24)]
 
 
 def _polar(traces: list[dict[str, Any]], legend: str) -> Figure:
@@ -45,11 +53,9 @@ def _polar(traces: list[dict[str, Any]], legend: str) -> Figure:
 
 def rose(climate: Climate) -> Figure:
     """Share of the time by direction and speed class."""
-    from plotly.colors import sample_colorscale
-
     edges = list(climate["speed_class"])
     names = [f"{low:g}–{high:g}" for low, high in pairwise(edges)] + [f"over {edges[-1]:g}"]
-    colours = sample_colorscale("Viridis", np.linspace(0.05, 0.95, len(edges) + 1)[1:].tolist())
+    colours = viridis(len(edges))
     traces = [
         {
             "type": "barpolar",
@@ -96,15 +102,29 @@ def distribution(climate: Climate) -> Figure:
 def hour_axis(climate: Climate) -> dict[str, Any]:
     """The hour of day, with the name of its clock."""
     offset = climate["utc_offset"]
-    clock = clock_name(offset) if np.isfinite(offset) else "the file's own clock"
+    clock = clock_name(offset) if np.isfinite(offset) else "each series' own"
     return axis(f"Hour of day, standard time ({clock})", range=[0, 24], dtick=3)
 
 
 def typical_day(climate: Climate) -> Figure:
     """Mean speed by hour of day."""
-    traces = [line(_HOURS, climate["diurnal_mean"], "Mean", mode="lines+markers")]
+    traces = [line(HOURS, climate["diurnal_mean"], "Mean", mode="lines+markers")]
     if "diurnal_q05" in climate:
-        traces[:0] = band(_HOURS, climate["diurnal_q05"], climate["diurnal_q95"], "90% interval")
+        traces[:0] = band(HOURS, climate["diurnal_q05"], climate["diurnal_q95"], "90% interval")
+    if "diurnal_sd" in climate:
+        for sign in (1, -1):
+            edge = np.maximum(climate["diurnal_mean"] + sign * climate["diurnal_sd"], 0)
+            traces.append(
+                line(
+                    HOURS,
+                    edge,
+                    "± day-to-day deviation",
+                    GREY,
+                    dash="dot",
+                    width=1,
+                    showlegend=sign > 0,
+                )
+            )
     return figure(traces, xaxis=hour_axis(climate), yaxis=axis(SPEED, rangemode="tozero"))
 
 
@@ -119,3 +139,47 @@ def month_hour(climate: Climate) -> Figure:
     cells = {"type": "heatmap", "x0": 0.5, "dx": 1, "y": MONTHS, "colorscale": "Viridis"}
     cells |= {"z": rounded(climate["month_hour_mean"], 1), "colorbar": colour_bar(SPEED)}
     return figure([cells], xaxis=hour_axis(climate), yaxis=axis("Month", autorange="reversed"))
+
+
+def day_by_day(climate: Climate) -> Figure:
+    """The days of the excerpt laid over each other, under the whole record's typical day."""
+    offset = pd.Timedelta(hours=np.nan_to_num(climate["utc_offset"]), minutes=-30)
+    time, traces = pd.DatetimeIndex(climate["excerpt_time"]) + offset, []
+    for day in time.normalize().unique():
+        own = time.normalize() == day
+        hours = rounded(time.hour[own] + 0.5)
+        traces.append(
+            line(
+                hours, climate["excerpt"][own], f"{day:%Y-%m-%d}", GREY, width=0.8, showlegend=False
+            )
+        )
+    traces.append(line(HOURS, climate["diurnal_mean"], "Whole record", width=3))
+    return figure(traces, xaxis=hour_axis(climate), yaxis=axis(SPEED, rangemode="tozero"))
+
+
+def weibull_by(group: str, climate: Climate) -> Figure:
+    """Weibull k and c by month or by hour."""
+    x, across = (MONTHS, axis("Month")) if group == "month" else (HOURS, hour_axis(climate))
+    traces = [
+        line(x, climate[f"weibull_{key}_by_{group}"], name, colour, mode="lines+markers")
+        for key, name, colour in (("c", "Scale c (m/s)", BLUE), ("k", "Shape k (no unit)", ORANGE))
+    ]
+    return figure(traces, xaxis=across, yaxis=axis("c (m/s) and k", rangemode="tozero"))
+
+
+def exceedance(climate: Climate) -> Figure:
+    """The share of the time above each speed on a log scale, against the four distributions."""
+    above = np.cumsum(np.nan_to_num(climate["frequency"])[::-1])[::-1]
+    speeds = climate["speed"][1:][above[1:] > 1e-4]
+    traces = [
+        dots(rounded(speeds), [], "Measured", INK)
+        | {"y": rounded(100 * above[1 : len(speeds) + 1], 4)}
+    ]
+    calm = climate["family_calm_share"], climate["family_calm_limit"]
+    for row, (family, colour) in enumerate(zip(climate["family"], PALETTE, strict=False)):
+        fit = FamilyFit(climate["family_location"][row], climate["family_scale"][row], 0.0, 0.0)
+        name = f"{family}, r = {climate['family_correlation'][row]:.3f}"
+        curve = rounded(100 * share_above(family, fit, *calm, speeds), 4)
+        traces.append(line(rounded(speeds), [], name, colour, width=1.3) | {"y": curve})
+    shares = axis("Time above it (%)", type="log", range=[-2, 2.05], dtick=1)
+    return figure(traces, xaxis=axis(SPEED), yaxis=shares)

@@ -13,17 +13,21 @@ from windfield.report.figures.style import (
     Figure,
     axis,
     colour_bar,
+    dots,
     figure,
     label,
     rounded,
+    viridis,
 )
 from windfield.terrain.coast import coastline
 from windfield.terrain.grid import Box, box_around
 from windfield.terrain.sphere import unwrap_longitude
+from windfield.validation.scores import mean_interval
 
 LAYERS = {
     "mean": ("Mean speed (m/s)", "Viridis"),
     "sd": ("Standard deviation (m/s)", "Cividis"),
+    "extrapolation": ("Extrapolation (1 is yes)", "Cividis"),
     "weibull_k": ("Weibull k", "Viridis"),
     "weibull_c": ("Weibull c (m/s)", "Viridis"),
     "power_density": ("Power density (W/m²)", "Viridis"),
@@ -143,3 +147,16 @@ def station_map(stations: xr.Dataset, variable: str, title: str) -> Figure:
     points = _markers(placed, "station", box, color=rounded(placed[variable]), size=size, **look)
     points["hovertemplate"] = "%{text}: %{marker.color}<extra></extra>"
     return figure([_coast(box, GREY), points], showlegend=False, **_axes(box))
+
+
+def site_means(maps: xr.Dataset) -> Figure:
+    """The mean at each site with its 90% interval, side by side for each period."""
+    names, traces = [label(name) for name in maps["site"].values], []
+    periods = zip(maps["period"].values, maps["mean"].values, maps["sd"].values, strict=True)
+    for (period, mean, sd), colour in zip(periods, viridis(maps.sizes["period"] + 1), strict=False):
+        lower, upper = mean_interval(mean, sd)
+        bars = {"array": rounded(upper - mean), "arrayminus": rounded(mean - lower), "width": 0}
+        name = period if period == "all" else MONTHS[int(period) - 1]
+        traces.append(dots(names, mean, name, colour, error_y=bars))
+    speeds = axis(LAYERS["mean"][0], rangemode="tozero")
+    return figure(traces, xaxis=axis("Site", type="category"), yaxis=speeds, scattermode="group")

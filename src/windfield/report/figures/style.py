@@ -1,6 +1,7 @@
 """What all figures share: colours, axes and the escaping of names."""
 
 import html
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -82,3 +83,11 @@ def band(x: Any, lower: ArrayLike, upper: ArrayLike, name: str) -> list[dict[str
 def colour_bar(title: str) -> dict[str, Any]:
     """A slim colour scale with its unit."""
     return {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0}
+
+
+@cache
+def viridis(count: int) -> list[str]:
+    """So many perceptually even colours, from dark to light."""
+    from plotly.colors import sample_colorscale
+
+    return list(sample_colorscale("Viridis", np.linspace(0.05, 0.95, count + 1)[1:].tolist()))

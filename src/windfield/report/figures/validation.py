@@ -5,10 +5,13 @@ import numpy as np
 from windfield.assessment.validation import Validation
 from windfield.report.figures.style import (
     GREY,
+    INK,
     MONTHS,
     PALETTE,
+    SPEED,
     Figure,
     axis,
+    band,
     dots,
     figure,
     label,
@@ -77,3 +80,17 @@ def station_errors(validation: Validation) -> Figure:
     ]
     scores = axis("CRPS (m/s)", rangemode="tozero")
     return figure(boxes, xaxis=axis("Model"), yaxis=scores, showlegend=False)
+
+
+def left_out_series(validation: Validation) -> Figure:
+    """The first model's band at a left-out station, under what was measured there."""
+    rows = validation.example[validation.example["model"] == validation.example["model"].iloc[0]]
+    x = list(rows["time"].dt.strftime("%Y-%m-%d %H:%M"))
+    measured = dots(x, rows["observed"], f"Measured at {label(rows['station'].iloc[0])}", INK)
+    measured["marker"]["size"] = 4
+    traces = [
+        *band(x, rows["q05"], rows["q95"], "90% interval"),
+        line(x, rows["mean"], rows["model"].iloc[0]),
+        measured,
+    ]
+    return figure(traces, xaxis=axis("Time (UTC)"), yaxis=axis(SPEED, rangemode="tozero"))

@@ -2,31 +2,60 @@
 
 from collections.abc import Iterator
 
+import xarray as xr
+
 from windfield.assessment.run import Assessment
+from windfield.assessment.validation import Validation
+from windfield.errors import InputError
 from windfield.report.blocks import Section
-from windfield.report.sections.climate import site_section, station_section
+from windfield.report.sections.climate import series_section, site_section, station_section
+from windfield.report.sections.energy import energy_section
 from windfield.report.sections.inputs import inputs_section
 from windfield.report.sections.maps import map_section
+from windfield.report.sections.network import network_section
 from windfield.report.sections.validation import validation_section
+from windfield.report.sections.variograms import variogram_section
 
 
-def sections(assessment: Assessment) -> Iterator[Section]:
+def _of_assessment(found: Assessment) -> Iterator[Section]:
     """Each section of the report, or the reason why the data cannot support it."""
-    found, omitted = assessment, assessment.attrs["omitted"]
 
     def lacking(key: str, title: str) -> Section:
-        return Section(key, title, f"Left out. {omitted.get(key, 'No site was given.')}")
+        return Section(
+            key, title, f"Left out. {found.attrs['omitted'].get(key, 'No site was given.')}"
+        )
 
     yield site_section(found.sites, found.series) if found.sites else lacking("sites", "The sites")
+    yield energy_section(found.energy) if found.energy else lacking("energy", "Energy")
     yield (
         map_section(found.maps, found.stations, found.sites)
         if found.maps
         else lacking("maps", "Maps")
     )
-    yield (
-        validation_section(found.validation)
-        if found.validation
-        else lacking("validation", "Track record")
-    )
+    scores = found.validation
+    yield validation_section(scores) if scores else lacking("validation", "Track record")
+    yield variogram_section(list((found.variograms or {}).values()))
     yield station_section(found.stations) if found.stations else lacking("stations", "The stations")
+    if found.stations:
+        yield network_section(found.stations)
     yield inputs_section(found.attrs)
+
+
+def sections(result: Assessment | Validation | xr.Dataset) -> list[Section]:
+    """The sections that show any result."""
+    if isinstance(result, Assessment):
+        return list(_of_assessment(result))
+    if isinstance(result, Validation):
+        return [validation_section(result)]
+    if isinstance(result, xr.Dataset):
+        if "station" in result.dims:
+            return [station_section(result), network_section(result)]
+        if "variogram" in result.dims:
+            return [variogram_section([result])]
+        if "period" in result.dims:
+            return [map_section(result, None, None)]
+        if "site" in result.dims:
+            if "p50_mwh" in result:
+                return [energy_section(result)]
+            return [series_section(result) if "time" in result.dims else site_section(result, None)]
+    raise InputError("This has no figures. Give a whole result of a windfield function.")

@@ -1,11 +1,13 @@
 """The sections on the climate of sites and of stations."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import xarray as xr
 
-from windfield.report.blocks import Block, Section, cells, each_place
+from windfield.report.blocks import Block, Section, cells, each_place, picker
 from windfield.report.figures import climate as draw
 from windfield.report.figures.series import hourly_band
 from windfield.report.figures.style import Figure
@@ -39,6 +41,19 @@ _FIGURES: dict[str, tuple[str, Callable[[draw.Climate], Figure], str, str, str]]
         "month_hour_mean", draw.month_hour, "Month by hour",
         "Mean speed in each hour of each month. Lighter is windier.", "",
     ),
+    "weibull-month": (
+        "weibull_k_by_month", partial(draw.weibull_by, "month"), "Weibull by month",
+        "c follows the mean speed. A higher k is a steadier wind.", "",
+    ),
+    "weibull-hour": (
+        "weibull_k_by_hour", partial(draw.weibull_by, "hour"), "Weibull by hour",
+        "c follows the mean speed. A higher k is a steadier wind.", "",
+    ),
+    "exceedance": (
+        "family_scale", draw.exceedance, "Four distributions compared",
+        "The best follows the dots. An exponential is a straight line here, and r = −1 is a "
+        "perfect fit on a distribution's own probability paper.", "",
+    ),
 }  # fmt: skip
 _FACTS = {
     "height": ("Height (m)", "g"),
@@ -50,6 +65,7 @@ _FACTS = {
     "power_density": ("Power density (W/m²)", ".0f"),
     "calm_share": ("Calm", ".1%"),
     "mean_direction": ("Mean direction (°)", ".0f"),
+    "max_speed": ("Highest (m/s)", ".1f"),
 }
 # The page holds the hourly band of this many sites; series.csv has them all.
 _BANDED_SITES = 10
@@ -62,34 +78,46 @@ def _blocks(climate: draw.Climate) -> Iterator[Block]:
     for key, (needs, figure, title, reading, without) in _FIGURES.items():
         if needs in climate:
             yield Block(key, title, reading, figure(climate))
-        elif without:
+        elif without and "frequency" in climate:
             yield Block(key, title, without)
+    if {"excerpt", "diurnal_mean", "family_scale"} <= climate.keys():
+        reading = "Thin lines are single days. The typical day hides how much they differ."
+        yield Block("day-by-day", "Day by day", reading, draw.day_by_day(climate))
+
+
+def _band(series: xr.Dataset, row: int) -> Block:
+    reading = (
+        "The end of the estimated series; double-click to see more of it. The wind should lie in "
+        "the band nine times in ten."
+    )
+    drawn = hourly_band(
+        series.isel(site=row), 2200 if series.sizes["site"] <= _BANDED_SITES else 120
+    )
+    return Block("series", "The series", reading, drawn, size="wide")
 
 
 def site_section(sites: xr.Dataset, series: xr.Dataset | None) -> Section:
     """Each site's estimated climate and series."""
-    choices = {}
-    most = 2200 if sites.sizes["site"] <= _BANDED_SITES else 120
-    for row, site in enumerate(each_place(sites, "site")):
-        blocks = list(_blocks(site))
-        if series is not None:
-            reading = (
-                "The end of the estimated series; double-click to see more of it. The wind should "
-                "lie in the band nine times in ten. series.csv holds it all."
-            )
-            drawn = hourly_band(series.isel(site=row), most)
-            blocks.append(Block("series", "The series", reading, drawn, size="wide"))
-        choices[site["site"]] = blocks
+    choices = {
+        site["site"]: [*_blocks(site), *([] if series is None else [_band(series, row)])]
+        for row, site in enumerate(each_place(sites, "site"))
+    }
     lead = "All of this is estimated from the stations, for the period of their record."
-    first = next(iter(choices.values()))
-    return Section("sites", "The sites", lead, first, choices if len(choices) > 1 else {})
+    return picker("sites", "The sites", lead, choices)
+
+
+def series_section(series: xr.Dataset) -> Section:
+    """Each site's series and typical day."""
+    choices = {}
+    for row, site in enumerate(each_place(series.drop_dims("time"), "site")):
+        choices[site["site"]] = [_band(series, row), *list(_blocks(site))[1:]]
+    return picker("sites", "The sites", f"By the model {series.attrs['model']}.", choices)
 
 
 def station_section(stations: xr.Dataset) -> Section:
     """Each station's measured climate."""
-    choices = {
-        " ".join(dict.fromkeys([station["station"], station["name"]])): list(_blocks(station))
-        for station in each_place(stations, "station")
-    }
+    places = list(each_place(stations, "station"))
+    choices = {station["station"]: list(_blocks(station)) for station in places}
+    names = {s["station"]: " ".join(dict.fromkeys([s["station"], s["name"]])) for s in places}
     lead = "What each station measured, at its own sensor height."
-    return Section("stations", "The stations", lead, next(iter(choices.values())), choices)
+    return replace(picker("stations", "The stations", lead, choices), names=names)

@@ -11,6 +11,8 @@ from windfield.report.blocks import Block, Section
 _ASSUMPTIONS = (
     "A site is taken to be as open to the wind as the stations are. Trees, buildings or a hilltop "
     "that the inputs do not show can put it outside its interval.",
+    "The wind is carried up to the hub by a mast's own shear, or else by the log law, whose "
+    "roughness is assumed. The daily cycle at the hub can be the reverse of that at 10 m.",
     "Directions say where the wind comes from. Times are in UTC, and hours of the day in local "
     "standard time.",
     "Land, water and coastlines are from GSHHG (Wessel and Smith). Credit your stations' publisher "

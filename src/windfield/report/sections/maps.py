@@ -1,32 +1,71 @@
 """The section of maps."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 import xarray as xr
 
-from windfield.report.blocks import Block, Section
-from windfield.report.figures.maps import monthly_maps, wind_map
+from windfield.report.blocks import Block, Section, number
+from windfield.report.figures.maps import monthly_maps, site_means, wind_map
+from windfield.report.figures.variograms import residual_variogram
 
 _LAYERS = {
     "mean": ("Mean speed", "Lighter is windier."),
     "sd": ("Its uncertainty", "The true mean lies within 1.6 times this, nine times in ten."),
     "power_density": ("Power density", "Mean power in the wind through a square metre."),
+    "extrapolation": ("Extrapolation", "Light areas are far from every station, or unlike them."),
     "weibull_k": ("Weibull shape", "A higher k is a steadier wind."),
     "hub_speed": ("Speed at hub height", "Extrapolated upward, so less sure than the first map."),
     "capacity_factor": ("Capacity factor", "Net energy as a share of full power all year."),
 }
 
 
-def map_section(maps: xr.Dataset, stations: xr.Dataset | None, sites: xr.Dataset | None) -> Section:
-    """The layers for the whole record, then each month with its uncertainty."""
-    blocks = [
-        Block(layer, title, reading, wind_map(maps, layer, stations, sites), size="tall")
-        for layer, (title, reading) in _LAYERS.items()
-        if layer in maps and "all" in maps["period"]
-    ]
+def _learned(parameters: Mapping[str, Any]) -> Iterator[Block]:
+    """What the method found in the whole record."""
+    fit = parameters.get("all", parameters)
+    for key, title, heading, form, reading in (
+        ("feature_chances", "What explains the wind", "Chance that it matters", ".0%",
+         "The map leans on each in step with its chance."),
+        ("r2_alone", "Each variable alone", "R²", ".2f", "The share of variance explained."),
+        ("coefficients", "The trend", "Coefficient", ".4g", "In m/s for each unit of the variable."),
+    ):  # fmt: skip
+        if key in fit:
+            rows = [
+                ["Variable", heading],
+                *([name, number(v, form)] for name, v in fit[key].items()),
+            ]
+            yield Block(key.replace("_", "-"), title, reading, table=rows)
+    for key, unit in (("variogram_of_logs", "of the log, no unit"), ("variogram", "m²/s²")):
+        if key in fit:
+            reading = "What the trend leaves at the stations. A rising curve is left for kriging."
+            yield Block(
+                "residual-variogram",
+                "Variogram of the residuals",
+                reading,
+                residual_variogram(fit[key], unit),
+            )
+
+
+def _on_grid(
+    maps: xr.Dataset, stations: xr.Dataset | None, sites: xr.Dataset | None
+) -> Iterator[Block]:
+    for layer, (title, reading) in _LAYERS.items():
+        if layer in maps and ("all" in maps["period"] or "period" not in maps[layer].dims):
+            drawn = wind_map(maps, layer, stations, sites)
+            yield Block(layer.replace("_", "-"), title, reading, drawn, size="tall")
     if (maps["period"] != "all").any():
         for layer, title in (("mean", "Mean speed by month"), ("sd", "Its uncertainty by month")):
             reading = "All months share one colour scale. Lighter is higher."
-            blocks.append(
-                Block(f"monthly-{layer}", title, reading, monthly_maps(maps, layer), size="tall")
-            )
+            yield Block(f"monthly-{layer}", title, reading, monthly_maps(maps, layer), size="tall")
+
+
+def map_section(maps: xr.Dataset, stations: xr.Dataset | None, sites: xr.Dataset | None) -> Section:
+    """The layers for the whole record, each month with its uncertainty, and what was learned."""
+    if "site" in maps.dims:
+        blocks = [
+            Block("mean", "Mean speed", "Bars reach over the 90% interval.", site_means(maps))
+        ]
+    else:
+        blocks = list(_on_grid(maps, stations, sites))
     lead = f"By the method {maps.attrs['method']}, at {maps.attrs['height']:g} m above ground."
-    return Section("maps", "Maps", lead, blocks)
+    return Section("maps", "Maps", lead, [*blocks, *_learned(maps.attrs["map_parameters"])])

@@ -46,7 +46,12 @@ def validation_section(validation: Validation) -> Section:
     ]
     if (scores["period"] != "all").any():
         blocks.append(
-            Block("months", "Error by month", "Lower is better.", draw.monthly_errors(validation))
+            Block(
+                "monthly-error",
+                "Error by month",
+                "Lower is better.",
+                draw.monthly_errors(validation),
+            )
         )
     if len(validation.hourly):
         blocks += [
@@ -56,6 +61,13 @@ def validation_section(validation: Validation) -> Section:
                 "Means over stations and months. CRPS scores the whole predicted distribution; "
                 "lower is better.",
                 table=cells(validation.hourly_scores.reset_index(), _HOURLY_COLUMNS),
+                size="wide",
+            ),
+            Block(
+                "left-out",
+                "At a station left out",
+                "The station of median score. Nine dots in ten belong in the band.",
+                draw.left_out_series(validation),
                 size="wide",
             ),
             Block(

@@ -1,0 +1,124 @@
+"""Energy, and the files for the next tool."""
+
+from collections.abc import Mapping, Sequence
+
+import xarray as xr
+
+from windfield.api.arguments import as_list, checked, noting_reference, plant_for
+from windfield.assessment import resource_grid as grids
+from windfield.assessment.energy.results import site_energy, station_energy
+from windfield.assessment.mapping import Layers, map_sites
+from windfield.assessment.methods import map_fit, series_fit
+from windfield.assessment.series import SiteWind
+from windfield.assessment.study import Study, joined
+from windfield.assessment.track_record import track_record
+from windfield.errors import InputError, check_choice, warn
+from windfield.io.places import SitesLike, read_sites
+from windfield.io.rasters import Terrain, read_landscape
+from windfield.io.turbines import TurbineLike
+from windfield.network.network import Network
+from windfield.production.long_term import METHODS
+from windfield.terrain.covariates import Landscape
+from windfield.terrain.grid import Box, box_around, check_box
+
+
+def energy(
+    network: Network,
+    sites: SitesLike = None,
+    *,
+    only: str | Sequence[str] | None = None,
+    turbine: TurbineLike = None,
+    hub_height: float | None = None,
+    losses: Mapping[str, float] | None = None,
+    shear: float | None = None,
+    roughness_length: float | None = None,
+    air_density: float | None = None,
+    reference: Network | None = None,
+    long_term: str = "network",
+    terrain: Terrain | None = None,
+    campaign: Network | None = None,
+) -> xr.Dataset:
+    """The annual yield of a turbine at sites, or else at the stations and masts.
+
+    Parameters
+    ----------
+    only
+        The stations to give the yield of. The others still serve as their long-term reference.
+    turbine, hub_height
+        What :func:`read_turbine` takes, and the hub's height in m; else the turbine's own.
+    losses
+        Shares from 0 to 1 by name, in place of availability 0.03, electrical 0.02, performance 0.02
+        and environment 0.01.
+    shear, roughness_length
+        The exponent of the power law, or z₀ in m for the log law. Else a mast's own shear is used,
+        or the log law with a roughness from the terrain or the water mask.
+    air_density
+        In kg/m³; else from temperature and pressure, or from the elevation.
+    reference, long_term
+        Longer records, such as a reanalysis; and the method: "network", "regression",
+        "variance-ratio", "sector-regression", "sector-variance-ratio" or "none".
+
+    Returns
+    -------
+    xarray.Dataset
+        By ``site``: net ``p50_mwh``, ``p75_mwh`` and ``p90_mwh`` a year over twenty years, the same
+        for one year, ``capacity_factor``, the uncertainty by source, and the rest in
+        docs/results.md.
+    """
+    checked(network).require_series("Energy")
+    check_choice("--long-term", long_term, (*METHODS, "none"))
+    plant = plant_for(turbine, hub_height, losses, shear, roughness_length, air_density)
+    if reference is not None:
+        network = noting_reference(network, reference)
+    places, asked = read_sites(sites), reference is not None and long_term != "none"
+    if places.empty:
+        if campaign is not None:
+            raise InputError(
+                "--campaign belongs to a site. Give --at, or name it among the inputs."
+            )
+        chosen = network if only is None else network.take(network.named(as_list(only)))
+        placed, landscape = chosen.stations.dropna(subset=["latitude", "longitude"]), Landscape()
+        if terrain is not None and len(placed):
+            landscape, notes = read_landscape(terrain, placed)
+            chosen = chosen.noting(notes)
+        longer = None if long_term == "none" else reference or network
+        found = station_energy(chosen, plant, landscape, longer, long_term, asked)
+    else:
+        if only is not None:
+            network = network.take(network.named(as_list(only)))
+        study = Study.of(network, places, 10.0, terrain, campaign).knowing_what_targets_know()
+        means = study.means.whole_record()
+        layers = Layers.of(map_fit("auto")(means), means)
+        wind = SiteWind.of(study, series_fit("auto")(study.network))
+        correction = (reference, long_term) if reference is not None and asked else None
+        found = site_energy(study, wind, layers.fitted, plant, network.stations, correction)
+        record = track_record(study, "auto", map_fit("auto"), most=20)
+        found.attrs = joined(record, map_sites(study, layers).attrs, found.attrs)
+    warn(found.attrs["warnings"])
+    return found
+
+
+def resource_grid(
+    network: Network,
+    *,
+    height: float = 100.0,
+    terrain: Terrain | None = None,
+    extent: Box | None = None,
+    cell: float | None = None,
+    crs: str | None = None,
+) -> xr.Dataset:
+    """Weibull parameters and shares in 12 sectors on a grid, which :func:`save` writes as .wrg.
+
+    ``height`` is in m, ``extent`` in degrees and ``cell`` in km. The grid is in metres of ``crs``,
+    by default the UTM zone of its middle.
+    """
+    checked(network).require_series("A resource grid")
+    study = Study.of(network, read_sites(None), height, terrain, needs_clock=False)
+    study = study.knowing_what_targets_know()
+    means = study.means.whole_record()
+    box = check_box("--extent", extent) if extent else box_around(study.network.stations)
+    grid = grids.resource_grid(study, Layers.of(map_fit("auto")(means), means), box, cell, crs)
+    note = f"The resource grid is in {grid.attrs['crs']}, which a .wrg file cannot state."
+    grid.attrs = joined(track_record(study, "auto", map_fit("auto")), grid.attrs, {"notes": [note]})
+    warn(grid.attrs["warnings"])
+    return grid

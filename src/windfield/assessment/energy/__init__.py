@@ -1,0 +1,1 @@
+"""The yield of a turbine at stations, masts and sites."""

@@ -1,0 +1,69 @@
+"""What surrounds a command's work: the progress bar, and the cluster if there is one."""
+
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Annotated, Any
+
+import windfield
+from windfield._progress import listener
+from windfield.cli.output import say
+from windfield.cli.values import option
+
+Scheduler = Annotated[str | None, option("Run on this Dask cluster.", "ADDRESS")]
+_QUIET_SECONDS, _LOG_SECONDS = 2.0, 10.0
+
+
+class _Display:
+    """A bar on a terminal; in a log, a line now and then. Neither shows in the first seconds."""
+
+    def __init__(self) -> None:
+        self._step: tuple[str, int, int | None] = ("Working", 0, None)
+        self.finished = threading.Event()
+
+    def report(self, title: str, done: int, total: int) -> None:
+        self._step = (title, done, total) if done < total else ("Working", 0, None)
+
+    def run(self) -> None:
+        if self.finished.wait(_QUIET_SECONDS):
+            return
+        if sys.stderr.isatty():
+            self._draw_bar()
+            return
+        start = time.monotonic() - _QUIET_SECONDS
+        while not self.finished.is_set():
+            title, done, total = self._step
+            share = f" [{'#' * (20 * done // total):.<20}] {done}/{total}" if total else ""
+            say(f"{title}{share}, {time.monotonic() - start:.0f} s")
+            self.finished.wait(_LOG_SECONDS)
+
+    def _draw_bar(self) -> None:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            shown: Any = None
+            while not self.finished.wait(0.1):
+                title, done, total = self._step
+                if shown != (title, total):
+                    for old in bar.task_ids:
+                        bar.remove_task(old)
+                    shown, task = (title, total), bar.add_task(title, total=total)
+                bar.update(task, completed=done)
+
+
+@contextmanager
+def working(scheduler: str | None = None) -> Iterator[None]:
+    """Show progress on standard error until the block ends."""
+    display = _Display()
+    thread = threading.Thread(target=display.run, daemon=True)
+    with ExitStack() as stack:
+        thread.start()
+        stack.callback(thread.join)
+        stack.callback(display.finished.set)
+        stack.callback(listener.reset, listener.set(display.report))
+        if scheduler:
+            stack.enter_context(windfield.cluster(scheduler))
+        yield

@@ -1,0 +1,1 @@
+"""The models of Jang and Byon, "Probabilistic characterization of wind diurnal variability"."""

@@ -1,0 +1,73 @@
+"""Writing a map band of rows by band of rows, so that memory does not grow with the cells."""
+
+from collections.abc import Iterable
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from windfield._arrays import Array
+from windfield.io.netcdf import FORMAT_VERSION, write_netcdf
+from windfield.terrain.grid import Grid
+
+
+def _layers(tile: xr.Dataset) -> dict[str, tuple[Array, str]]:
+    layers = {}
+    for period in tile["period"].values:
+        for name, layer in tile.data_vars.items():
+            values = layer.sel(period=period) if "period" in layer.dims else layer
+            label = f"{name} {period}" if "period" in layer.dims and period != "all" else str(name)
+            layers[label] = values.to_numpy(), layer.attrs.get("units", "")
+    return layers
+
+
+def write_geotiff(grid: Grid, tiles: Iterable[xr.Dataset], path: Path) -> None:
+    """Each layer as a named band on WGS 84. The first two are the mean and its deviation."""
+    import rasterio
+
+    tall, wide = grid.latitude[0] - grid.latitude[1], grid.longitude[1] - grid.longitude[0]
+    corner = grid.longitude[0] - wide / 2, grid.latitude[0] + tall / 2
+    transform = rasterio.Affine(wide, 0, corner[0], 0, -tall, corner[1])
+    rest, top = iter(tiles), 0
+    first = next(rest)
+    with (
+        rasterio.Env(GDAL_CACHEMAX=32),
+        rasterio.open(
+            path, "w", "GTiff", *grid.shape[::-1], len(_layers(first)), "EPSG:4326", transform,
+            "float32", np.nan, compress="deflate", zlevel=1, interleave="band", bigtiff="if_safer",
+        ) as raster,
+    ):  # fmt: skip
+        for band, (label, (_, unit)) in enumerate(_layers(first).items(), start=1):
+            raster.set_band_description(band, label)
+            raster.set_band_unit(band, unit)
+        tags = {
+            key: value for key, value in first.attrs.items() if isinstance(value, str | float | int)
+        }
+        raster.update_tags(**tags | {"windfield_format_version": FORMAT_VERSION})
+        for tile in chain([first], rest):
+            values = np.array([values for values, _ in _layers(tile).values()], np.float32)
+            raster.write(values, window=((top, top + values.shape[1]), (0, values.shape[2])))
+            top += values.shape[1]
+
+
+def write_grid_netcdf(tiles: Iterable[xr.Dataset], path: Path) -> None:
+    """CF netCDF with a grid mapping, which GDAL needs to place it."""
+    import h5netcdf
+    from pyproj import CRS
+
+    rest = iter(tiles)
+    first = next(rest).copy()
+    for layer in first.data_vars.values():
+        layer.attrs["grid_mapping"] = "crs"
+    chunks = {"period": 1, "latitude": min(first.sizes["latitude"], 256)}
+    write_netcdf(first.assign(crs=((), np.int32(0), CRS(4326).to_cf())), "result", path, chunks)
+    with h5netcdf.File(path, "a") as file:
+        for tile in rest:
+            top = file.dimensions["latitude"].size
+            file.resize_dimension("latitude", top + tile.sizes["latitude"])
+            file["latitude"][top:] = tile["latitude"].to_numpy()
+            for name, layer in tile.data_vars.items():
+                file[name][(slice(None),) * (layer.ndim - 2) + (slice(top, None),)] = (
+                    layer.to_numpy()
+                )

@@ -1,0 +1,64 @@
+"""The default map: gap-corrected levels by exposure, and the year's shape on top of them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windfield._arrays import Array, ratio
+from windfield.climate.gaps import corrected_means
+from windfield.climate.means import StationMeans
+from windfield.maps.exposure import ExposureField
+from windfield.maps.level import LevelModel
+from windfield.validation.contracts import Estimate
+
+# Doubt widens the interval without end, but raises the mean by no more than exp(this / 2).
+_MOST_VARIANCE_IN_MEAN = 0.16
+# A deviation of this share that is due to extrapolation alone marks a place as outside.
+_OUTSIDE = 0.05
+
+
+@dataclass(frozen=True)
+class AutoMap:
+    """``seasons`` holds the log of each month's mean over the whole record's, station × month."""
+
+    level: LevelModel
+    seasons: Array
+    steps: Array
+
+    @classmethod
+    def fit(cls, means: StationMeans) -> "AutoMap":
+        """A month counts at a station that has a fifth of its times."""
+        logs, variances = corrected_means(means)
+        enough = means.coverage[1:] >= 0.2 * means.coverage[1:].max(axis=1, keepdims=True)
+        seasons = np.where(enough, logs[1:] - logs[0], np.nan).T
+        return cls(LevelModel.fit(means.stations, logs[0], variances[0]), seasons, means.steps[1:])
+
+    @cached_property
+    def _season_field(self) -> ExposureField:
+        return ExposureField.fit(self.level.stations, self.level.logs, self.seasons)
+
+    def predict(self, places: pd.DataFrame) -> Estimate:
+        """The months' means average to the whole record's."""
+        level = self.level.predict(places)
+        whole = np.exp(level.mean + np.minimum(level.variance, _MOST_VARIANCE_IN_MEAN) / 2)
+        shape, doubt = np.zeros((2, len(places), len(self.steps)))
+        if len(self.steps) > 1:
+            shape, doubt = self._season_field.krige(self.seasons, places, level.mean)
+        months = ratio(
+            np.exp(shape), np.exp(shape) @ self.steps[:, None] / max(self.steps.sum(), 1)
+        )
+        mean = whole * np.vstack([np.ones(len(places)), months.T])
+        variance = level.variance + np.vstack([np.zeros(len(places)), doubt.T])
+        outside = (level.beyond[None] > _OUTSIDE**2).astype(float)
+        return Estimate(mean, mean * np.sqrt(np.expm1(np.minimum(variance, 2.0))), outside)
+
+    def correlation(self, places: pd.DataFrame) -> Array:
+        """Of the errors in the places' levels."""
+        return self.level.correlation(places)
+
+    def describe(self) -> dict[str, Any]:
+        """The level model."""
+        return self.level.describe()

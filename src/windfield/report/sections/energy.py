@@ -1,0 +1,90 @@
+"""The section on energy."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+import xarray as xr
+
+from windfield.report.blocks import Block, Section, cells, each_place, energy_form, picker
+from windfield.report.figures import energy as draw
+from windfield.report.figures.climate import Climate
+
+_TIMES = {
+    "below_cut_in": ("Below cut-in", ".1%"),
+    "at_rated_power": ("At rated power", ".1%"),
+    "above_cut_out": ("Above cut-out", ".2%"),
+    "calm_spell_mean": ("Mean calm spell (h)", ".1f"),
+    "calm_spell_longest": ("Longest calm spell (h)", ".0f"),
+    "air_density": ("Air (kg/m³)", ".3f"),
+    "shear": ("Measured shear", ".3f"),
+    "long_term_factor": ("Long-term factor", ".3f"),
+    "years": ("Years of data", ".1f"),
+}
+_REVERSED = (
+    "The hours follow the wind near the ground. At the hub the daily cycle is weaker, and inland "
+    "it can be the reverse, with more wind at night."
+)
+
+
+def _ranking(energy: xr.Dataset) -> Block:
+    form = energy_form(float(energy["p50_mwh"].max()))
+    columns = {
+        "site": ("Place", ""),
+        "hub_speed": ("At the hub (m/s)", ".2f"),
+        "gross_mwh": ("Gross", form),
+        "p50_mwh": ("P50", form),
+        "p75_mwh": ("P75", form),
+        "p90_mwh": ("P90", form),
+        "p75_1yr_mwh": ("P75, one year", form),
+        "p90_1yr_mwh": ("P90, one year", form),
+        "capacity_factor": ("Capacity factor", ".1%"),
+    } | ({"probability_best": ("Chance of being best", ".0%")} if energy.sizes["site"] > 1 else {})
+    table = energy[[name for name in columns if name != "site"]].to_dataframe().reset_index()
+    reading = (
+        "In MWh a year; all but the first are net of losses. The mean of twenty years exceeds P90 "
+        "nine times in ten."
+    )
+    rows = cells(table.sort_values("p50_mwh", ascending=False), columns)
+    return Block("ranking", "Annual energy", reading, table=rows, size="wide")
+
+
+def _blocks(energy: Climate, has_shear: bool) -> Iterator[Block]:
+    facts = cells(pd.DataFrame([{name: energy[name] for name in _TIMES if name in energy}]), _TIMES)
+    reading = "Shares of the time. A calm spell is a stretch below cut-in."
+    yield Block("operation", "How it would run", reading, table=facts, size="wide")
+    reading = "The longest bar is what a measurement should remove first. Bars add in squares."
+    yield Block(
+        "uncertainty", "Where the uncertainty comes from", reading, draw.uncertainty(energy)
+    )
+    yield Block(
+        "monthly-energy", "Energy by month", "Net energy in each month.", draw.monthly(energy)
+    )
+    if "diurnal_power" in energy:
+        reading = (
+            "Scaled to the hub by each hour's shear, where it was measured."
+            if has_shear
+            else _REVERSED
+        )
+        yield Block("hourly-power", "Power by hour", reading, draw.diurnal(energy))
+    for by in ("hour", "sector"):
+        if f"shear_by_{by}" in energy:
+            reading = "The higher the exponent, the more is gained by a taller tower."
+            yield Block(f"shear-{by}", f"Shear by {by}", reading, draw.shear(energy, by))
+
+
+def energy_section(energy: xr.Dataset) -> Section:
+    """The places ranked, then each one's yield."""
+    attrs = energy.attrs
+    curve = Block(
+        "power-curve", "Power curve", "Power at each speed, before losses.", draw.power_curve(attrs)
+    )
+    choices = {
+        place["site"]: [*_blocks(place, "shear" in energy), curve]
+        for place in each_place(energy, "site")
+    }
+    losses = ", ".join(f"{name} {share:.1%}" for name, share in attrs["losses"].items()) or "none"
+    lead = (
+        f"One turbine, {attrs['turbine']}, of {attrs['rated_kw']:,.0f} kW at "
+        f"{attrs['hub_height']:g} m. Losses: {losses}."
+    )
+    return picker("energy", "Energy", lead, choices, [_ranking(energy)])

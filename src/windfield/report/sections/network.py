@@ -1,0 +1,68 @@
+"""The section on the stations together."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from windfield.network.network import FLAGS
+from windfield.report.blocks import Block, Section, cells
+from windfield.report.figures import network as draw
+from windfield.report.figures.maps import station_map
+
+
+def _flags(stations: xr.Dataset) -> Block:
+    names = [f"flagged_{name}" for name in FLAGS if f"flagged_{name}" in stations]
+    if not names:
+        return Block("flags", "Quality flags", "Left out: the checks were not run.")
+    table = stations[names].reset_coords(drop=True).to_dataframe()
+    table = table.loc[table.any(axis=1), table.any()]
+    if table.empty:
+        return Block("flags", "Quality flags", "No value was flagged.")
+    columns = {
+        name: (name.removeprefix("flagged_").replace("_", " ").capitalize(), ",d") for name in table
+    }
+    rows = cells(table.reset_index(), {"station": ("Station", "")} | columns)
+    return Block(
+        "flags", "Quality flags", "Records that failed a check, and were not used.", table=rows
+    )
+
+
+def _blocks(stations: xr.Dataset) -> Iterator[Block]:
+    placed = np.isfinite(stations["latitude"] + stations["longitude"])
+    for variable, title, unit in (
+        ("elevation", "elevation", "m"),
+        ("mean_speed", "mean speed", "m/s"),
+    ):
+        key, heading = f"by-{variable.replace('_', '-')}", f"Stations by {title}"
+        if (placed & np.isfinite(stations[variable])).any():
+            drawn = station_map(stations, variable, f"{title.capitalize()} ({unit})")
+            yield Block(
+                key, heading, "Each dot is a station. Lighter is higher.", drawn, size="tall"
+            )
+        else:
+            yield Block(key, heading, f"Left out: no station has both a position and its {title}.")
+    if "monthly_mean" in stations:
+        reading = "Each station's monthly means. A box holds the middle half of the stations."
+        yield Block(
+            "months-compared", "The year at all stations", reading, draw.months_compared(stations)
+        )
+    if "diurnal_mean" in stations:
+        reading = "A line for each station. Sheltered ones inland swing the most."
+        yield Block(
+            "days-compared", "The day at all stations", reading, draw.days_compared(stations)
+        )
+    reading = "Stations that rise and fall together can be interpolated hour by hour."
+    yield Block(
+        "excerpt", "A stretch of the record", reading, draw.first_days(stations), size="wide"
+    )
+    reading = "Dark cells are months with gaps or flagged values."
+    size = "tall" if stations.sizes["station"] > 15 else ""
+    yield Block("availability", "Availability", reading, draw.availability(stations), size=size)
+    yield _flags(stations)
+
+
+def network_section(stations: xr.Dataset) -> Section:
+    """Where the stations are, how they compare, and what they lack."""
+    lead = f"{stations.sizes['station']:,} series, {stations.attrs['record']}."
+    return Section("network", "The network", lead, list(_blocks(stations)))
