@@ -56,3 +56,8 @@ def changed(network, row, speed=None, direction=None):
 def write(folder, name, text, encoding="utf-8"):
     (folder / name).write_bytes(text.encode(encoding))
     return folder / name
+
+
+def near(value, **tolerance):
+    """``pytest.approx`` of a labelled scalar."""
+    return pytest.approx(float(value), **tolerance)

@@ -10,8 +10,8 @@ Array = NDArray[Any]
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
     """Divide, giving NaN where the denominator is zero."""
-    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    return np.asarray(np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0))
+    bottom = np.asarray(denominator, float)
+    return np.asarray(np.asarray(numerator, float) / np.where(bottom == 0, np.nan, bottom))
 
 
 def known_mean(values: ArrayLike, axis: int | None = None) -> Array:

@@ -3,13 +3,14 @@
 BLAS is held to one thread in every case, so the results are the same wherever they are computed.
 """
 
+import atexit
 import os
 import pickle
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
@@ -41,10 +42,11 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def serial_blas() -> AbstractContextManager[Any]:
+@contextmanager
+def serial_blas() -> Iterator[None]:
     """Keep BLAS to one thread: on small matrices its threads only wait for each other."""
-    limit: AbstractContextManager[Any] = _thread_pools().limit(limits=1, user_api="blas")
-    return limit
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
 
 
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
@@ -59,8 +61,11 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterato
 def in_blocks(work: Callable[[slice], None], count: int, size: int) -> None:
     """Call ``work`` on consecutive slices of ``range(count)``."""
     blocks = [slice(start, start + size) for start in range(0, count, size)]
+    if len(blocks) < 2 or _in_task.get():
+        list(map(work, blocks))
+        return
     with serial_blas():
-        list(map(work, blocks) if len(blocks) < 2 or _in_task.get() else in_threads(work, blocks))
+        list(in_threads(work, blocks))
 
 
 def _call(work: Callable[[Item], Result], item: Item) -> Result:
@@ -72,23 +77,45 @@ def _call(work: Callable[[Item], Result], item: Item) -> Result:
         _in_task.reset(token)
 
 
-@cache
-def _local_pool() -> Any:
-    from joblib import Parallel
+class _LocalPool:
+    """Worker processes, which outlive a call so that the next one finds them ready."""
 
-    return lambda calls: Parallel(core_count(), "loky", "generator", max_nbytes="20M")(calls)
+    started = False
+    _starting: Iterator[Any] = iter(())
+
+    def run(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        from joblib import Parallel
+
+        list(self._starting)
+        self.started = True
+        pool = Parallel(core_count(), "loky", "generator", max_nbytes="20M")
+        results: Iterator[Result] = pool((_call, (work, item), {}) for item in items)
+        return results
+
+    def start(self, prepare: Callable[[int], None]) -> None:
+        if not self.started and core_count() > 1 and _client.get() is None and not _in_task.get():
+            self._starting = self.run(prepare, range(core_count()))
+            atexit.register(list, self._starting)
+
+
+_POOL = _LocalPool()
+
+
+def start_workers(prepare: Callable[[int], None]) -> None:
+    """Let the workers start, and each call ``prepare``, while this process does other things."""
+    _POOL.start(prepare)
 
 
 def _locally(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     """Start here, and hand the rest to processes once it is plain that they will pay."""
     spent = 0.0
     for done, item in enumerate(items):
-        worth = _WORTH_SENDING if _local_pool.cache_info().currsize else _WORTH_STARTING
+        worth = _WORTH_SENDING if _POOL.started else _WORTH_STARTING
         left = len(items) - done
         if core_count() > 1 and left > 1 and spent > 0.1 and spent / done * left > worth:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", module="joblib")
-                yield from _local_pool()((_call, (work, rest), {}) for rest in items[done:])
+                yield from _POOL.run(work, items[done:])
             return
         start = time.perf_counter()
         result = _call(work, item)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from windfield._tasks import serial_blas
 from windfield.api.arguments import checked, grid_for, noting_reference, plant_for
 from windfield.api.reading import read
 from windfield.api.saving import write_assessment
@@ -24,6 +25,7 @@ from windfield.terrain.grid import Box
 from windfield.terrain.region import Outline, Region
 
 
+@serial_blas()
 def assess(
     network: Network,
     sites: SitesLike = None,

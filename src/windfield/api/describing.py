@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from windfield._tasks import serial_blas
 from windfield.api.arguments import as_list, checked
 from windfield.assessment.station_climate import station_climate
 from windfield.assessment.variograms.common import Request
@@ -87,6 +88,7 @@ def draw(
     return pd.DataFrame(columns).rename_axis(index="draw", columns="station")
 
 
+@serial_blas()
 def variogram(
     network: Network,
     *,

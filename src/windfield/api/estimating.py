@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from windfield._tasks import serial_blas
 from windfield.api.arguments import as_list, checked, grid_for, plant_for
 from windfield.api.saving import write_map
 from windfield.assessment import validation
@@ -29,6 +30,7 @@ from windfield.validation.crossvalidate import as_sites
 from windfield.validation.folds import make_folds
 
 
+@serial_blas()
 def map(
     network: Network,
     sites: SitesLike = None,
@@ -103,6 +105,7 @@ def map(
     return maps
 
 
+@serial_blas()
 def fit(network: Network, *, model: str = "auto", **options: Any) -> Model:
     """Fit an hourly model, to :func:`save` it or to :func:`predict` with it more than once.
 
@@ -121,6 +124,7 @@ def fit(network: Network, *, model: str = "auto", **options: Any) -> Model:
     return replace(unfitted, parameters=fitted.describe(), _modes=getattr(fitted, "modes", {}))
 
 
+@serial_blas()
 def predict(
     network: Network | Model,
     sites: SitesLike = None,
@@ -192,6 +196,7 @@ def _model_of(
     return given
 
 
+@serial_blas()
 def validate(
     network: Network,
     *,

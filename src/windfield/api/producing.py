@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import xarray as xr
 
+from windfield._tasks import serial_blas
 from windfield.api.arguments import as_list, checked, noting_reference, plant_for
 from windfield.assessment import resource_grid as grids
 from windfield.assessment.energy.results import site_energy, station_energy
@@ -22,6 +23,7 @@ from windfield.terrain.covariates import Landscape
 from windfield.terrain.grid import Box, box_around, check_box
 
 
+@serial_blas()
 def energy(
     network: Network,
     sites: SitesLike = None,
@@ -98,6 +100,7 @@ def energy(
     return found
 
 
+@serial_blas()
 def resource_grid(
     network: Network,
     *,

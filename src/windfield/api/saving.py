@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from windfield._tasks import serial_blas
 from windfield.assessment.mapping import GridMap
 from windfield.assessment.model import Model
 from windfield.assessment.run import Assessment
@@ -129,6 +130,7 @@ def write_assessment(assessment: Assessment, folder: Path) -> None:
         write_csv(result_table(assessment.series), folder / "series.csv")
 
 
+@serial_blas()
 def save(result: Result, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
     """Write a result whole or not at all, in the format that the name's extension says.
 

@@ -1,11 +1,13 @@
 """The main job: every step, on one fitted model."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from windfield._tasks import start_workers
 from windfield.assessment.energy.results import site_energy, station_energy
 from windfield.assessment.mapping import GridMap, Layers, map_sites
 from windfield.assessment.methods import METHODS, map_fit, series_fit
@@ -17,16 +19,20 @@ from windfield.assessment.validation import Validation, validate
 from windfield.assessment.variograms.common import VARIABLES, Request
 from windfield.assessment.variograms.spatial import spatial_variograms
 from windfield.assessment.variograms.temporal import temporal_variograms
+from windfield.climate.means import StationMeans
 from windfield.climate.sample import ClimateOptions
 from windfield.network.network import Network
 from windfield.production.site import Plant
 from windfield.terrain.covariates import Landscape
 from windfield.terrain.grid import Grid
 from windfield.terrain.region import Region
+from windfield.terrain.water import is_water
+from windfield.validation.contracts import FittedMap, MapFit
 from windfield.validation.folds import make_folds
 
 # Past this many stations, the report leaves out what only a single station's study needs.
 _DETAILED = 200
+_WORTH_WORKERS = 300_000
 _NO_DATES = "The input has one mean a station, and no series."
 
 
@@ -70,6 +76,16 @@ class Plan:
     model: str
     plant: Plant
     long_term: tuple[Network, str] | None
+
+
+def _prepare_worker(number: int) -> None:
+    """Importing this module and unpacking the water mask is all that a worker needs."""
+    is_water(0.0, 0.0)
+
+
+def _for_whole_record(fit: MapFit, means: StationMeans) -> FittedMap:
+    """The rivals' months would take a quarter of the run; ``validate`` gives them."""
+    return fit(means.whole_record())
 
 
 def _variograms(network: Network, placed: Network | None) -> dict[str, xr.Dataset]:
@@ -118,6 +134,8 @@ def assess(
     network: Network, study: Study, plan: Plan, grid: Grid, outline: Region | None
 ) -> Assessment:
     """Run the steps on a study of the network."""
+    if study.network.speed.size > _WORTH_WORKERS:
+        start_workers(_prepare_worker)
     layers = Layers.of(map_fit(plan.method)(study.means), study.means, plan.plant)
     attrs = provenance(study.network) | {"method": plan.method, "model": plan.model}
     attrs |= {"height": study.height, "map_parameters": layers.fitted.describe()}
@@ -127,11 +145,14 @@ def assess(
     if len(study.sites):
         found = _at_sites(found, study, layers, plan, network)
     methods = {name: map_fit(name) for name in (plan.method, *METHODS)}
+    for name in {"idw", "residual"} - {plan.method}:
+        methods[name] = partial(_for_whole_record, methods[name])
     models = {name: series_fit(name) for name in (plan.model, "kriging") if network.step}
     folds = make_folds(study.network.stations, most=60)
-    validation = validate(study, study.means, folds, methods, models)
     options = ClimateOptions(detailed=len(network) <= _DETAILED)
     stations = station_climate(network, options) if network.step else None
+    variograms = _variograms(network, study.network)
+    validation = validate(study, study.means, folds, methods, models)
     attrs = joined(validation.attrs, {} if stations is None else stations.attrs, found.attrs)
     whole = GridMap(layers, study.landscape, study.height, grid, outline, attrs=attrs)
     preview = whole.preview()
@@ -141,6 +162,6 @@ def assess(
         stations=stations,
         maps=preview.dataset(),
         validation=validation,
-        variograms=_variograms(network, study.network),
+        variograms=variograms,
         _fine_map=None if preview is whole else whole,
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from windfield.assessment.study import Study, provenance
 from windfield.climate.means import WHOLE_RECORD, StationMeans
 from windfield.validation.contracts import MapFit, SeriesFit
-from windfield.validation.crossvalidate import cross_validate_map, cross_validate_series
+from windfield.validation.crossvalidate import cross_validate
 from windfield.validation.folds import Folds
 from windfield.validation.scores import RELIABILITY_LEVELS, map_scores
 
@@ -104,10 +104,8 @@ def validate(
 ) -> Validation:
     """Score all on the same folds. The first method is judged against the plain ``mean``."""
     network = study.network
-    by_method = {name: cross_validate_map(fit, means, folds) for name, fit in methods.items()}
-    by_model = {name: cross_validate_series(fit, network, folds) for name, fit in models.items()}
+    by_method, scores, weeks = cross_validate(methods, models, means, network, folds)
     maps = _stacked("method", by_method, ["period", "station", "observed", "predicted", "sd"])
-    scores, weeks = ({name: both[part] for name, both in by_model.items()} for part in (0, 1))
     hourly = _stacked("model", scores, ["station", "month", *_SERIES_SCORES])
     return Validation(
         maps,

@@ -1,11 +1,12 @@
 """Station means by period: what every map is made from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from windfield._arrays import Array, known_mean, ratio
+from windfield._arrays import Array, ratio
 from windfield.network.network import Network
 
 WHOLE_RECORD = "all"
@@ -37,18 +38,17 @@ class StationMeans:
         parts = [active & (network.months == month) for month in months] or [active]
         sums = np.zeros((1 + len(months), len(network), len(network)))
         counts = np.zeros(sums.shape, np.float32)
+        cubes = np.zeros(sums.shape[:2])
         for index, part in enumerate(parts, start=int(by_month)):
-            present = known[:, part].astype(float)
-            sums[index] = np.where(known[:, part], network.speed[:, part], 0.0) @ present.T
-            counts[index] = present @ present.T
+            present, speed = known[:, part].astype(float), np.fmax(network.speed[:, part], 0.0)
+            sums[index], counts[index] = speed @ present.T, present @ present.T
+            cubes[index] = np.einsum("st,st,st->s", speed, speed, speed)
         steps = [part.sum() for part in parts]
         if by_month:
-            sums[0], counts[0], steps = sums.sum(axis=0), counts.sum(axis=0), [sum(steps), *steps]
+            sums[0], counts[0], cubes[0] = (total.sum(axis=0) for total in (sums, counts, cubes))
+            steps = [sum(steps), *steps]
         periods = (WHOLE_RECORD, *map(str, months))
-        cubed = network.speed**2 * network.speed
-        cubes = np.array(
-            [known_mean(cubed[:, part], 1) for part in [active, *parts][: len(periods)]]
-        )
+        cubes = ratio(cubes, counts.diagonal(axis1=1, axis2=2))
         return cls(network.stations, periods, sums, counts, cubes, np.array(steps), network.step)
 
     def take(self, keep: Array) -> "StationMeans":
@@ -72,22 +72,22 @@ class StationMeans:
             self.stations, *parts, self.mean_cube[first], self.steps[first], self.step
         )
 
-    @property
+    @cached_property
     def records(self) -> Array:
         """Valid records, period × station."""
         return self.counts.diagonal(axis1=1, axis2=2).astype(float)
 
-    @property
+    @cached_property
     def observed(self) -> Array:
         """Mean of the valid records in m/s, period × station."""
         return ratio(self.sums.diagonal(axis1=1, axis2=2), self.records)
 
-    @property
+    @cached_property
     def coverage(self) -> Array:
         """Share of the times at which any station reported, period × station."""
         return ratio(self.records, self.steps[:, None])
 
-    @property
+    @cached_property
     def well_covered(self) -> Array:
         """Where a plain mean may stand for its period: half of the times, or, in a network of
         mostly short records, 60% of the median station's share."""

@@ -41,16 +41,21 @@ def stepwise(variables: Array, values: Array, level: float = 0.05) -> list[int]:
     """
     chosen: list[int] = []
     for _ in range(2 * variables.shape[1]):
-        others = [
-            column
-            for column in range(variables.shape[1])
-            if column not in chosen
-            and Regression.fit(variables[:, chosen], variables[:, column]).r2 < 0.98
-        ]
-        tests = {c: Regression.fit(variables[:, [*chosen, c]], values).p_values[-1] for c in others}
-        if not tests or len(chosen) >= len(values) // 4 or not min(tests.values()) < level:
+        # The t-test of adding a column is that of its correlation with what is still unexplained.
+        basis = np.linalg.qr(with_constant(variables[:, chosen], len(values)))[0]
+        left, others = (part - basis @ (basis.T @ part) for part in (values, variables))
+        spread = (others**2).sum(axis=0)
+        new = spread > 0.02 * len(values) * variables.var(axis=0)
+        share = np.nan_to_num(ratio((left @ others) ** 2, spread * (left @ left))) * new
+        freedom, best = len(values) - len(chosen) - 2, int(share.argmax())
+        score = np.sqrt(share[best] * freedom / max(1 - share[best], 1e-15))
+        if (
+            len(chosen) >= len(values) // 4
+            or left @ left < 1e-18
+            or 2 * stdtr(freedom, -score) >= level
+        ):
             break
-        chosen.append(min(tests, key=tests.__getitem__))
+        chosen.append(best)
         while (
             chosen
             and (p := Regression.fit(variables[:, chosen], values).p_values[1:]).max() > level

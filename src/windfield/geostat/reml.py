@@ -8,6 +8,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from windfield._arrays import Array, ratio
 from windfield.geostat.covariance import Anisotropy, Covariance, Structure
+from windfield.geostat.profile import SMOOTH_KINDS, profile_reml
 from windfield.geostat.solver import whitener, with_constant
 
 # From parameters to a covariance matrix and its derivative by each of them.
@@ -61,6 +62,32 @@ def correlation_and_slope(kind: str, lags: Array, reach: float) -> tuple[Array, 
     return matrix, squareform(slope, checks=False)
 
 
+def _search(
+    kinds: Sequence[str], lags: Array, scatter: Array, design: Array
+) -> tuple[Array, float]:
+    """The nugget, then each structure's sill and range; and the loss."""
+    identity = np.eye(len(design))
+
+    def model(logs: Array) -> tuple[Array, list[Array]]:
+        values = np.exp(logs)
+        matrix = values[0] * identity
+        derivatives = [matrix]
+        for kind, sill, reach in zip(kinds, values[1::2], values[2::2], strict=True):
+            rho, slope = correlation_and_slope(kind, lags, reach)
+            matrix = matrix + sill * rho
+            derivatives += [sill * rho, sill * slope]
+        return matrix, derivatives
+
+    bounds = [(-9.0, 3.0), *[(-9.0, 5.0), (np.log(0.005), np.log(3.0))] * len(kinds)]
+    fits = []
+    # The likelihood of a spherical or hole model has several peaks along the range.
+    for reach in (0.1, 0.35, 1.0):
+        start = [0.3, *(x for i in range(len(kinds)) for x in (1 / len(kinds), reach / 2.5**i))]
+        fits.append(maximise(model, scatter, design, np.log(start), bounds))
+    logs, loss = min(fits, key=lambda fit: fit[1])
+    return np.exp(logs), loss
+
+
 def fit_reml(
     points: Array,
     scatter: Array,
@@ -81,27 +108,10 @@ def fit_reml(
     variance = float(np.trace(scatter)) / (count - 1)
     if variance < 1e-14 or extent == 0 or not kinds:
         return Covariance((), max(variance, 1e-14)), 0.0
-    lags, identity = lags / extent, np.eye(count)
-
-    def model(logs: Array) -> tuple[Array, list[Array]]:
-        values = np.exp(logs)
-        matrix = values[0] * identity
-        derivatives = [matrix]
-        for kind, sill, reach in zip(kinds, values[1::2], values[2::2], strict=True):
-            rho, slope = correlation_and_slope(kind, lags, reach)
-            matrix = matrix + sill * rho
-            derivatives += [sill * rho, sill * slope]
-        return matrix, derivatives
-
-    bounds = [(-9.0, 3.0), *[(-9.0, 5.0), (np.log(0.005), np.log(3.0))] * len(kinds)]
-    # The likelihood of a spherical or hole model has several peaks along the range.
-    rough = bool({"spherical", "hole"} & set(kinds))
-    fits = []
-    for reach in (0.1, 0.35, 1.0) if rough else (0.2,):
-        start = [0.3, *(x for i in range(len(kinds)) for x in (1 / len(kinds), reach / 2.5**i))]
-        fits.append(maximise(model, scatter / variance, design, np.log(start), bounds))
-    logs, loss = min(fits, key=lambda fit: fit[1])
-    values = np.exp(logs)
+    if len(kinds) == 1 and kinds[0] in SMOOTH_KINDS and count > design.shape[1]:
+        values, loss = profile_reml(kinds[0], lags / extent, scatter / variance, design)
+    else:
+        values, loss = _search(kinds, lags / extent, scatter / variance, design)
     structures = tuple(
         Structure(kind, float(sill * variance), float(reach * extent))
         for kind, sill, reach in zip(kinds, values[1::2], values[2::2], strict=True)

@@ -46,7 +46,8 @@ def write_netcdf(
     encoding: dict[Any, dict[str, Any]] = {}
     for name, variable in data.data_vars.items():
         if variable.ndim > 1:
-            encoding[name] = {"zlib": True, "complevel": 1}
+            # Measurements pack well; computed floats hardly do.
+            encoding[name] = {} if kind == "result" else {"zlib": True, "complevel": 1}
             if chunks:
                 encoding[name]["chunksizes"] = tuple(
                     chunks.get(str(d), n) for d, n in variable.sizes.items()

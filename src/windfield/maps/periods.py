@@ -48,12 +48,13 @@ class PeriodMaps:
 def fit_periods(fit: Callable[[pd.DataFrame, Array], Surface], means: StationMeans) -> PeriodMaps:
     """Fit a surface to the well-covered stations of each period."""
     values = means.observed / height_factor(means.stations["height"])
-    return PeriodMaps(
-        {
-            period: fit(means.stations[used], row[used]) if used.sum() >= MIN_STATIONS else None
-            for period, row, used in zip(means.periods, values, means.well_covered, strict=True)
-        }
-    )
+    surfaces: dict[str, Surface | None] = dict.fromkeys(means.periods)
+    for period, row, used in zip(means.periods, values, means.well_covered, strict=True):
+        if used.sum() >= MIN_STATIONS:
+            surfaces[period] = fit(
+                means.stations if used.all() else means.stations[used], row[used]
+            )
+    return PeriodMaps(surfaces)
 
 
 @dataclass(frozen=True)

@@ -31,10 +31,9 @@ class Variables:
         self.at_stations = np.zeros((len(stations), 0))
         if wanted != []:
             values = self._all(stations)
+            varies = np.fmax.reduce(values, axis=0) > np.fmin.reduce(values, axis=0)
             for column, name in enumerate([*_NAMES, *self._own]):
-                usable = (
-                    features.is_usable(values[:, [column]]) and np.nanstd(values[:, column]) > 0
-                )
+                usable = varies[column] and features.is_usable(values[:, [column]])
                 if usable and (wanted is None or name in wanted):
                     self._columns.append(column)
                     self.names.append(name)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from windfield._arrays import Array
 from windfield.errors import check_between
@@ -20,16 +19,23 @@ _CENTRE = (56.2, 9.0)
 DEMO_SITE = (56.35, 8.55)
 
 
-def simulate(stations: int = 20, days: int = 365, seed: int = 0, gaps: float = 0.04) -> Network:
+def simulate(
+    stations: int = 20, days: int = 365, seed: int = 0, gaps: float = 0.04, ragged: float = 0.0
+) -> Network:
     """Simulate hourly wind from 1 January 2023, the same for the same seed.
 
     Weather systems are a field correlated in space and time on top of a westerly flow. Coastal
     stations are windier; inland ones have a stronger afternoon peak. Speeds are rounded to 0.1 m/s
     and read 0 below 0.4 m/s, and directions to 10°. ``gaps`` is the share of hours lost to outages.
+    ``ragged`` is the share of stations that are dead, report by day only, or start late.
     """
+    from scipy.signal import lfilter
+
     check_between("The number of stations", stations, 1, 5000)
     check_between("The number of days", days, 1, 20_000)
     check_between("--seed", seed, 0, 2**63)
+    check_between("gaps", gaps, 0, 1)
+    check_between("ragged", ragged, 0, 1)
     rng = np.random.default_rng(seed)
     table = _scatter_stations(stations, rng)
     points = Frame.around(table).points(table)
@@ -52,6 +58,9 @@ def simulate(stations: int = 20, days: int = 365, seed: int = 0, gaps: float = 0
     speed = np.round(level * (1 + 0.14 * winter) * cycle * np.hypot(u, v), 1)
     speed[speed < 0.4] = 0.0
     speed[_outages(speed.shape, gaps, rng)] = np.nan
+    for row in np.flatnonzero(np.random.default_rng(seed).random(stations) < ragged):
+        idle = (True, time.hour < 12, np.arange(len(time)) < len(time) * (row % 7 + 1) / 8)
+        speed[row, idle[row % 3]] = np.nan
     direction = np.round(direction_of(u, v), -1)
     table["elevation"] = np.round(2 + 60 * (1 - coast[:, 0]) ** 3 * rng.uniform(0.2, 1, stations))
     network = Network.from_arrays(table, time, HOUR, speed=speed, direction=direction)

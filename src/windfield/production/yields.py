@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.signal import lfilter
 from scipy.special import ndtri
 
 from windfield._arrays import Array, group_mean, ratio
 from windfield.climate.profiles import MONTH_DAYS, month_weights
+from windfield.hourly.scenarios import correlated_noise
 from windfield.network.network import HOUR
 from windfield.production import budget
 from windfield.production.turbine import HOURS_A_YEAR, Turbine
@@ -54,9 +54,9 @@ class HubWind:
 
 
 def _calm_spells(wind: HubWind, cut_in: float) -> dict[str, float]:
-    memory = np.exp(-wind.step / HOUR / _MEMORY_HOURS)
-    noise = np.random.default_rng(0).standard_normal(len(wind.slots)) * np.sqrt(1 - memory**2)
-    scores = lfilter([1.0], [1.0, -memory], noise) * (wind.speed.scale > 1e-3)
+    memory = np.exp(-np.arange(48) * wind.step / HOUR / _MEMORY_HOURS)
+    noise = correlated_noise(np.eye(1), memory, 1, wind.slots, np.random.default_rng(0))[0, 0]
+    scores = noise * (wind.speed.scale > 1e-3)
     calm = wind.slots[wind.speed.at_score(scores) < cut_in]
     starts = np.flatnonzero(np.diff(calm, prepend=-9) > 1)
     hours = np.diff(starts, append=len(calm)) * wind.step / HOUR if len(calm) else np.zeros(1)

@@ -1,6 +1,7 @@
 """Positions on the sphere as Cartesian points in km."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,12 @@ SAME_PLACE_KM = 0.05
 
 def _unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> Array:
     phi, lam = np.radians(np.asarray(latitude, float)), np.radians(np.asarray(longitude, float))
-    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+    across = np.cos(phi)
+    return np.array([across * np.cos(lam), across * np.sin(lam), np.sin(phi)]).T
+
+
+def _position_vectors(places: pd.DataFrame) -> Array:
+    return _unit_vectors(places["latitude"].to_numpy(), places["longitude"].to_numpy())
 
 
 def unwrap_longitude(longitude: ArrayLike, centre: float) -> Array:
@@ -39,18 +45,21 @@ class Frame:
     @classmethod
     def around(cls, places: pd.DataFrame) -> "Frame":
         """The frame at the centre of a table with ``latitude`` and ``longitude``."""
-        x, y, z = _unit_vectors(places["latitude"], places["longitude"]).mean(axis=0)
+        x, y, z = _position_vectors(places).mean(axis=0)
         return cls(
             float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
         )
 
-    def points(self, places: pd.DataFrame) -> Array:
-        """East, north and up in km, a row for each place."""
+    @cached_property
+    def _axes(self) -> Array:
         up = _unit_vectors(self.latitude, self.longitude)
         east = _unit_vectors(0.0, self.longitude + 90.0)
-        axes = np.stack([east, np.cross(up, east), up], axis=1)
-        offsets = _unit_vectors(places["latitude"], places["longitude"]) - up
-        return np.asarray(EARTH_RADIUS_KM * offsets @ axes)
+        return np.array([east, _unit_vectors(self.latitude + 90.0, self.longitude), up]).T
+
+    def points(self, places: pd.DataFrame) -> Array:
+        """East, north and up in km, a row for each place."""
+        offsets = _position_vectors(places) - self._axes[:, 2]
+        return np.asarray(EARTH_RADIUS_KM * offsets @ self._axes)
 
 
 def distances_km(first: pd.DataFrame, second: pd.DataFrame) -> Array:

@@ -1,5 +1,6 @@
 """Predict stations that were left out, refitting everything that is learned."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -24,26 +25,24 @@ def as_sites(stations: pd.DataFrame) -> pd.DataFrame:
     return stations.drop(columns=["records", "mean_as_read"])
 
 
-def _map_fold(fit: MapFit, means: StationMeans, out: Array) -> pd.DataFrame:
-    estimate = fit(means.take(~out)).predict(as_sites(means.stations[out]))
-    index = pd.MultiIndex.from_product(
-        [means.periods, means.stations.index[out]], names=["period", "station"]
-    )
-    observed = np.where(means.well_covered, means.observed, np.nan)[:, out]
+def _map_fold(fit: MapFit, kept: StationMeans, means: StationMeans, out: Array) -> pd.DataFrame:
+    estimate = fit(kept).predict(as_sites(means.stations[out]))
+    names = means.stations.index.to_numpy()[out]
+    periods = means.periods[: len(estimate.mean)]
+    observed = np.where(means.well_covered, means.observed, np.nan)[: len(periods), out]
+    labels = {
+        "period": np.repeat(periods, len(names)),
+        "station": np.tile(names, len(observed)),
+    }
     columns = {"observed": observed, "predicted": estimate.mean, "sd": estimate.sd}
-    return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+    return pd.DataFrame(labels | {name: values.ravel() for name, values in columns.items()})
 
 
-def cross_validate_map(fit: MapFit, means: StationMeans, folds: Folds) -> pd.DataFrame:
-    """Observed and predicted mean, and stated deviation, for each period and scored station."""
-    masks = [out for out in folds.masks if means.well_covered[:, out].any()]
-    parts = run_tasks(partial(_map_fold, fit, means), masks, "Validating a map")
-    return pd.concat(parts).dropna(subset="observed").reset_index()
-
-
-def _series_fold(fit: SeriesFit, network: Network, out: Array) -> tuple[list[Row], Row]:
+def _series_fold(
+    fit: SeriesFit, others: Network, network: Network, out: Array
+) -> tuple[list[Row], Row]:
     """The scores, and for each station a week of what was predicted and observed."""
-    predicted = fit(network.take(~out)).predict(as_sites(network.stations[out]))
+    predicted = fit(others).predict(as_sites(network.stations[out]))
     rows: list[Row] = []
     weeks: Row = {}
     for row, station in enumerate(np.flatnonzero(out)):
@@ -62,16 +61,47 @@ def _series_fold(fit: SeriesFit, network: Network, out: Array) -> tuple[list[Row
     return rows, weeks
 
 
-def cross_validate_series(
-    fit: SeriesFit, network: Network, folds: Folds
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The scores of each left-out station in each calendar month, and the first 168 times of the
-    station whose CRPS is the median."""
-    parts = run_tasks(partial(_series_fold, fit, network), folds.masks, "Validating a series")
-    scores = pd.DataFrame([row for rows, _ in parts for row in rows])
-    if scores.empty:
-        return scores, scores
+def _fold(
+    methods: Mapping[str, MapFit],
+    models: Mapping[str, SeriesFit],
+    means: StationMeans,
+    network: Network | None,
+    out: Array,
+) -> tuple[dict[str, pd.DataFrame], dict[str, tuple[list[Row], Row]]]:
+    kept = means.take(~out)
+    maps = {name: _map_fold(fit, kept, means, out) for name, fit in methods.items()}
+    if network is None:
+        return maps, {}
+    others = network.take(~out)
+    return maps, {name: _series_fold(fit, others, network, out) for name, fit in models.items()}
+
+
+def _median_week(scores: pd.DataFrame, weeks: Row) -> pd.DataFrame:
     ranked = scores.groupby("station")["crps"].mean().sort_values().index
     middle = ranked[len(ranked) // 2]
-    week = next(weeks[middle] for _, weeks in parts if middle in weeks)
-    return scores, pd.DataFrame(week).assign(station=middle)
+    return pd.DataFrame(weeks[middle]).assign(station=middle)
+
+
+def cross_validate(
+    methods: Mapping[str, MapFit],
+    models: Mapping[str, SeriesFit],
+    means: StationMeans,
+    network: Network,
+    folds: Folds,
+) -> tuple[dict[str, pd.DataFrame], dict[str, pd.DataFrame], dict[str, pd.DataFrame]]:
+    """By method: observed and predicted mean and stated deviation, for each period and station. By
+    model: the scores of each station and calendar month; and the first 168 times of the station
+    whose CRPS is the median."""
+    work = partial(_fold, methods, models, means, network if models else None)
+    parts = run_tasks(work, folds.masks, "Leaving stations out")
+    maps = {
+        name: pd.concat([part[name] for part, _ in parts]).dropna(subset="observed")
+        for name in methods
+    }
+    scores, examples = {}, {}
+    for name in models:
+        scores[name] = pd.DataFrame([row for _, part in parts for row in part[name][0]])
+        if len(scores[name]):
+            weeks = {station: week for _, part in parts for station, week in part[name][1].items()}
+            examples[name] = _median_week(scores[name], weeks)
+    return maps, scores, examples

@@ -100,7 +100,7 @@ def record_doubts(
                 "long-term correction is weak. Check --timezone, or give another --reference."
             )
     if years < _YEARS_TO_ESTIMATE - 0.1:
-        length = f"{years:.1f} years" if years > 0.95 else f"{round(years * 365.25)} days"
+        length = f"{years:.1f} years" if years > 1.05 else f"{round(years * 365.25)} days"
         warnings.append(
             f"The energy rests on {length}, too short to stand for the long term. The P90 allows "
             "for that; a longer --reference would narrow it."

@@ -62,7 +62,10 @@ class _Point:
         freedom = self.posterior.evidence.count - self.posterior.effective_parameters
         by_noise = self.posterior.residual_squares - freedom - self._noise_score / NOISE_DEVIATION
         noise_precision = 2 * freedom + NOISE_DEVIATION**-2
-        here = Mode(self.rows, self.log_noise, precision, noise_precision, dic=self.posterior.dic)
+        # The hyperparameters were fitted too, and count as far as the data fixed them.
+        left = np.linalg.inv(precision).diagonal(axis1=1, axis2=2) / priors.deviation**2
+        dic = self.posterior.dic + 2 * float((1 - left).sum())
+        here = Mode(self.rows, self.log_noise, precision, noise_precision, dic=dic)
         return (gradient @ maps).sum(axis=0) - self._scores / priors.deviation, by_noise, here
 
 
@@ -111,23 +114,20 @@ def find_mode(values: Array, priors: Priors, most: int, choose: bool) -> Mode:
     """With ``most`` harmonics, or with the number up to that of the lowest DIC."""
     basis = harmonic_basis(values.shape[2], most)
     evidence = Evidence.of(values, basis, priors.by_day)
-    best = mode = climb(evidence, priors, *_start(values, basis, priors))
-    best_evidence = evidence
-    for size in range(2 * most - 1, 0, -2) if choose else ():
-        # The coefficients are nearly independent, so only σ needs to follow.
-        fewer, log_noise = Evidence.of(values, basis[:, :size], priors.by_day), mode.log_noise
-        for _ in range(2):
-            _, by_noise, mode = _Point(fewer, priors, mode.rows[:size], log_noise).slope()
-            log_noise += 0.5 * np.log1p(max(2 * by_noise / mode.noise_precision, -0.9))
+    full = climb(evidence, priors, *_start(values, basis, priors))
+    if not choose:
+        return full
+    # The coefficients are nearly independent, so a smaller model keeps their hyperparameters. It
+    # also keeps σ, as in Mallows' Cp: a σ of its own would favour needless harmonics in IM3.
+    best, best_evidence = full, evidence
+    for size in range(2 * most - 1, 0, -2):
+        fewer = Evidence.of(values, basis[:, :size], priors.by_day)
+        mode = _Point(fewer, priors, full.rows[:size], full.log_noise).slope()[2]
         if mode.dic < best.dic:
             best, best_evidence = mode, fewer
         elif mode.dic > best.dic + 100:
             break
-    return (
-        best
-        if best_evidence is evidence
-        else climb(best_evidence, priors, best.rows, best.log_noise)
-    )
+    return full if best is full else climb(best_evidence, priors, best.rows, best.log_noise)
 
 
 def restore_mode(

@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.climate.families import FamilyFit, share_above
 from windfield.climate.weibull import Weibull
@@ -143,16 +142,12 @@ def month_hour(climate: Climate) -> Figure:
 
 def day_by_day(climate: Climate) -> Figure:
     """The days of the excerpt laid over each other, under the whole record's typical day."""
-    offset = pd.Timedelta(hours=np.nan_to_num(climate["utc_offset"]), minutes=-30)
-    time, traces = pd.DatetimeIndex(climate["excerpt_time"]) + offset, []
-    for day in time.normalize().unique():
-        own = time.normalize() == day
-        hours = rounded(time.hour[own] + 0.5)
-        traces.append(
-            line(
-                hours, climate["excerpt"][own], f"{day:%Y-%m-%d}", GREY, width=0.8, showlegend=False
-            )
-        )
+    minutes = np.timedelta64(round(60 * float(np.nan_to_num(climate["utc_offset"]))) - 30, "m")
+    hours = (climate["excerpt_time"] + minutes).astype("M8[h]")
+    days, traces = hours.astype("M8[D]"), []
+    for day in np.unique(days):
+        x, speeds = (hours[days == day] - day).astype(int) + 0.5, climate["excerpt"][days == day]
+        traces.append(line(rounded(x), speeds, str(day), GREY, width=0.8, showlegend=False))
     traces.append(line(HOURS, climate["diurnal_mean"], "Whole record", width=3))
     return figure(traces, xaxis=hour_axis(climate), yaxis=axis(SPEED, rangemode="tozero"))
 

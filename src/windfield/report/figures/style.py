@@ -31,6 +31,8 @@ def label(name: object) -> str:
 def rounded(values: ArrayLike, decimals: int = 2) -> Any:
     """Nested lists of short numbers, with None for NaN."""
     array = np.round(np.asarray(values, float), decimals)
+    if np.isfinite(array).all():
+        return array.tolist()
     return np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist()
 
 

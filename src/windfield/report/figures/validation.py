@@ -57,6 +57,7 @@ def monthly_errors(validation: Validation) -> Figure:
     """Each map method's RMSE in each month."""
     rmse, months = validation.map_scores["rmse"], [str(month) for month in range(1, 13)]
     series = {name: rmse[name].reindex(months) for name in rmse.index.unique("method")}
+    series = {name: values for name, values in series.items() if values.notna().any()}
     errors = axis("RMSE of the monthly mean (m/s)", rangemode="tozero")
     return figure(_lines(MONTHS, series), xaxis=axis("Month"), yaxis=errors)
 

@@ -27,7 +27,7 @@ def _learned(parameters: Mapping[str, Any]) -> Iterator[Block]:
         ("feature_chances", "What explains the wind", "Chance that it matters", ".0%",
          "The map leans on each in step with its chance."),
         ("r2_alone", "Each variable alone", "R²", ".2f", "The share of variance explained."),
-        ("coefficients", "The trend", "Coefficient", ".4g", "In m/s for each unit of the variable."),
+        ("coefficients", "The trend", "Coefficient", ".4g", "In m/s per unit of the variable."),
     ):  # fmt: skip
         if key in fit:
             rows = [

@@ -1,0 +1,139 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from scipy.spatial.distance import pdist
+from support import shared
+
+from windfield import InputError
+from windfield.geostat.averaging import Group, average_models
+from windfield.geostat.covariance import Anisotropy, Covariance
+from windfield.geostat.idw import InverseDistance
+from windfield.geostat.kriging import Kriging
+from windfield.geostat.profile import profile_reml
+from windfield.geostat.regression import Regression, stepwise
+from windfield.geostat.reml import field_scatter, restricted_loss
+from windfield.geostat.solver import KrigingSystem
+
+RNG = np.random.default_rng(0)
+POINTS, VALUES = RNG.uniform(0, 100, (20, 2)), RNG.normal(5, 1, 20)
+EXPONENTIAL = Covariance.of("exponential", 2, 50, 0.3)
+MODELS = {
+    "spherical": Covariance.of("spherical", 2, 120, 0.3),
+    "exponential": EXPONENTIAL,
+    "gaussian": Covariance.of("gaussian", 2, 60, 0.3),
+    "linear": Covariance.of("linear", 0.015, 1, 0.3),
+    "matern1": Covariance.of("matern", 2, 40, 0.3),
+    "anisotropic": replace(
+        Covariance.of("exponential", 2, 80, 0.3), anisotropy=Anisotropy(45, 0.5)
+    ),
+    "nearest10": EXPONENTIAL,
+    "drift": EXPONENTIAL,
+}
+
+
+def gstat(name):
+    table = pd.read_csv(shared(f"gstat/{name}.csv"))
+    return table, table.filter(["x_km", "y_km"]).to_numpy(float)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_kriging_matches_gstat(name):
+    (known, points), (wanted, targets) = gstat("points"), gstat("predictions")
+    own, there = (t[["water"]].to_numpy() if name == "drift" else None for t in (known, wanted))
+    kriging = Kriging(
+        MODELS[name], points, known["speed"].to_numpy(), own, 10 if "10" in name else None
+    )
+    columns = [name, f"{name}_var"]
+    np.testing.assert_allclose(
+        kriging.predict(targets, there), wanted[columns].T, atol=1e-6, rtol=0
+    )
+    left_out = gstat("leave-one-out")[0][columns].T
+    np.testing.assert_allclose(kriging.leave_one_out(), left_out, atol=1e-6, rtol=0)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [*((f"idw{p}", (p,)) for p in range(1, 5)), ("idw2_nearest8_within60", (2, 60, 8))],
+)
+def test_idw_matches_gstat(name, settings):
+    (known, points), (wanted, targets) = gstat("points"), gstat("predictions")
+    found = InverseDistance(points, known["speed"].to_numpy(), *settings).predict(targets)
+    np.testing.assert_allclose(found, wanted[name], atol=1e-6, rtol=0)
+
+
+def test_idw_needs_its_fewest_neighbours():
+    found = InverseDistance(POINTS, VALUES, radius=30, fewest=3).predict(
+        np.array([[50, 50], [900, 0]])
+    )
+    assert np.isnan(found).tolist() == [False, True]
+
+
+def test_at_a_point_the_value_returns_with_no_negative_variance():
+    mean, variance = Kriging(Covariance.of("gaussian", 1, 30), POINTS, VALUES).predict(POINTS)
+    np.testing.assert_allclose(mean, VALUES, atol=1e-6)
+    assert 0 <= variance.min() <= variance.max() < 1e-8
+
+
+@pytest.mark.parametrize("neighbours", [None, 3, 10])
+def test_coincident_points_without_a_nugget_give_their_mean(neighbours):
+    points, values = np.vstack([POINTS, POINTS[:1]]), np.append(VALUES, VALUES[0] + 1)
+    mean, _ = Kriging(
+        Covariance.of("exponential", 1, 30), points, values, None, neighbours
+    ).predict(POINTS[:1])
+    assert mean[0] == pytest.approx(VALUES[0] + 0.5, abs=1e-3)
+
+
+def test_an_invalid_covariance_gets_a_readable_error():
+    with pytest.raises(InputError, match="not valid"):
+        KrigingSystem(np.array([[1.0, 3, 0], [3, 1, 0], [0, 0, 1]]))
+
+
+def test_gaps_equal_a_fresh_system_for_each_time():
+    series, target = RNG.normal(5, 1, (20, 12)), np.array([[40.0, 60.0]])
+    series[RNG.random(series.shape) < 0.3] = np.nan
+    system = KrigingSystem(EXPONENTIAL.among(POINTS))
+    cross = EXPONENTIAL.toward(EXPONENTIAL.distances(target, POINTS))
+    predicted, left_out = system.predict_series(series, cross, 2.3), system.leave_each_out(series)
+    for time, values in enumerate(series.T):
+        known = ~np.isnan(values)
+        fresh = Kriging(EXPONENTIAL, POINTS[known], values[known])
+        np.testing.assert_allclose(np.array(predicted)[:, :, time], fresh.predict(target))
+        mean, variance = fresh.leave_one_out()
+        np.testing.assert_allclose(
+            np.array(left_out)[:, known, time], [values[known] - mean, variance]
+        )
+
+
+def test_the_profiled_likelihood_is_the_restricted_likelihood():
+    lags, values = pdist(POINTS), VALUES + POINTS[:, 0] / 20
+    scatter, design = field_scatter(values), np.ones((20, 1))
+    (nugget, sill, reach), loss = profile_reml("matern", lags / lags.max(), scatter, design)
+    matrix = Covariance.of("matern", sill, reach * lags.max(), nugget).among(POINTS)
+    assert loss == pytest.approx(restricted_loss(matrix, scatter, design)[0], abs=0.02)
+
+
+def test_regression_matches_scipy():
+    ours, theirs = Regression.fit(POINTS[:, :1], VALUES), stats.linregress(POINTS[:, 0], VALUES)
+    assert (ours.coefficients[1], ours.p_values[1], ours.r2) == pytest.approx(
+        (theirs.slope, theirs.pvalue, theirs.rvalue**2)
+    )
+
+
+def test_stepwise_finds_the_true_variables():
+    x = np.random.default_rng(3).standard_normal((60, 6))
+    x[:, 5] = x[:, 1]
+    assert sorted(stepwise(x[:, 1:], 2 * x[:, 1] - x[:, 3] + 0.3 * x[:, 0])) in ([0, 2], [2, 4])
+
+
+def test_averaging_keeps_a_true_variable_and_drops_a_false_one():
+    rng = np.random.default_rng(0)
+    x, points = rng.standard_normal((80, 2)), rng.uniform(0, 100, (80, 2))
+    values = 0.3 * x[:, 0] + rng.normal(0, 0.1, 80)
+    fit = average_models(points, values, x, [Group(1, 0.3, 0.5)] * 2, np.ones(80), 0.18)
+    assert fit.chances[0] > 0.99 > 0.2 > fit.chances[1]
+    assert fit.coefficients == pytest.approx([0.3, 0], abs=0.03)
+    assert np.sqrt(fit.spread[0, 0]) == pytest.approx(0.1 / np.sqrt(80), rel=0.25)
+    assert np.sqrt(fit.sill + fit.nugget) == pytest.approx(0.1, rel=0.2)

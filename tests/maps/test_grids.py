@@ -1,0 +1,102 @@
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+import xarray as xr
+from pyproj import Transformer
+from support import SITE, means_network, near
+
+import windfield
+from windfield import InputError, Terrain
+from windfield.assessment import mapping
+from windfield.io.rasters import read_landscape
+from windfield.terrain.water import upwind_water, water_shares
+
+RNG = np.random.default_rng(0)
+PLACES = pd.DataFrame(
+    {"latitude": 24 + RNG.uniform(0, 1, 40), "longitude": 9 + RNG.uniform(0, 1, 40)}
+)
+TO_UTM = Transformer.from_crs(4326, 32632, always_xy=True).transform
+
+
+def hills(x, y):
+    return 600 + 400 * np.sin(x / 4000) * np.sin(y / 5000)
+
+
+def raster(path, function, crs="EPSG:32632"):
+    x, y = np.meshgrid(480_250 + 500 * np.arange(300), 2_799_750 - 500 * np.arange(330))
+    transform = rasterio.Affine(500, 0, 480_000, 0, -500, 2_800_000)
+    with rasterio.open(path, "w", "GTiff", 300, 330, 1, crs, transform, "float32") as file:
+        file.write(function(x, y).astype("float32"), 1)
+    return path
+
+
+def test_water_shares_at_sea_inland_and_on_a_west_coast():
+    places = pd.DataFrame({"latitude": [40, 25, 56.2], "longitude": [-40, 10, 8.13]})
+    sea, desert, coast = water_shares(places)
+    assert (sea.min(), desert.max()) == (1, 0)
+    assert 0.4 < coast[3] < 0.7
+    assert upwind_water(places)[1, 2, 27] > 0.8 > upwind_water(places)[1, 2, 9]
+
+
+def test_a_projected_elevation_raster_is_placed_and_used(tmp_path):
+    terrain = Terrain(raster(tmp_path / "dem.tif", hills))
+    ground = hills(*TO_UTM(PLACES["longitude"], PLACES["latitude"]))
+    assert read_landscape(terrain, PLACES)[0].at(PLACES)["ground"] == pytest.approx(ground, abs=3)
+    network = means_network(4 * np.exp(ground / 2000), **PLACES[:].to_dict("list"))
+    inside, outside = windfield.map(network, [(24.5, 9.5), (24.5, 8.7)], terrain=terrain)["sd"][0]
+    found = windfield.map(network, (24.5, 9.5), terrain=terrain)["mean"].item()
+    assert found == pytest.approx(4 * np.exp(hills(*TO_UTM(9.5, 24.5)) / 2000), rel=0.02)
+    assert outside > 3 * inside
+
+
+def test_land_cover_goes_through_an_editable_table(tmp_path):
+    cover = raster(tmp_path / "cover.tif", lambda x, y: np.where(x < 550_000, 10, 80))
+    for legend, west in ((None, 0.9), (pd.DataFrame({"code": [10, 80], "z0": [0.4, 0.001]}), 0.4)):
+        landscape, _ = read_landscape(Terrain(land_cover=cover, land_cover_classes=legend), PLACES)
+        assert np.exp(landscape.at(PLACES)["log_roughness_1km"]).max() == pytest.approx(west)
+    with pytest.raises(InputError, match="--land-cover"):
+        read_landscape(Terrain(roughness=cover), PLACES)
+
+
+def test_a_raster_elsewhere_or_no_raster_is_refused(tmp_path):
+    (tmp_path / "text.tif").write_text("no raster")
+    for path in (raster(tmp_path / "far.tif", hills, "EPSG:32640"), tmp_path / "text.tif"):
+        with pytest.raises(InputError, match=path.name):
+            read_landscape(Terrain(path), PLACES)
+
+
+@pytest.mark.parametrize("suffix", [".tif", ".nc"])
+def test_gdal_places_a_map_that_was_written_in_tiles(simulated, tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr(mapping, "_CELLS_IN_A_TILE", 300)
+    monkeypatch.setattr(mapping, "PREVIEW_SIDE", 10)
+    path, whole = tmp_path / f"map{suffix}", windfield.map(simulated, cell=4)
+    assert windfield.map(simulated, cell=4, output=path).sizes["latitude"] <= 10
+    cell = whole.isel(period=0, latitude=31, longitude=7)
+    place = float(cell["latitude"]), float(cell["longitude"])
+    assert windfield.map(simulated, place)["mean"].item() == near(cell["mean"], rel=1e-5)
+    with rasterio.open(path if suffix == ".tif" else f'NETCDF:"{path}":mean') as file:
+        assert file.crs.to_epsg() == 4326
+        assert next(file.sample([place[::-1]]))[0] == near(cell["mean"], rel=1e-5)
+    if suffix == ".nc":
+        xr.testing.assert_allclose(windfield.load(path), whole)
+
+
+def test_an_outline_sets_the_extent_and_clips(simulated):
+    ring = [[8.5, 56], [9.5, 56], [8.5, 56.6], [8.5, 56]]
+    found = windfield.map(simulated, outline={"type": "Polygon", "coordinates": [ring]}, cell=3)
+    assert found["mean"].notnull().mean() == pytest.approx(0.5, abs=0.04)
+    assert np.isfinite(found["mean"][0, -1, 0])
+
+
+def test_too_many_cells_are_refused_at_once(simulated):
+    with pytest.raises(InputError, match="larger --cell"):
+        windfield.map(simulated, cell=0.002)
+
+
+def test_a_far_site_is_marked(simulated):
+    found = windfield.map(simulated, [SITE, (53.0, 10.0)])
+    assert found["extrapolation"][1] == 1
+    assert any(
+        "site2" in warning and "extrapolation" in warning for warning in found.attrs["warnings"]
+    )
