@@ -122,3 +122,18 @@ def test_the_true_family_wins_and_its_draws_match(family, truth):
     drawn = windfield.draw(climate, 50_000, distribution=family)["S0"]
     assert (drawn.mean(), drawn.std()) == pytest.approx((truth.mean(), truth.std()), rel=0.03)
     assert drawn.equals(windfield.draw(climate, 50_000, distribution=family)["S0"])
+
+
+@pytest.mark.parametrize("coarse", [0.4, 0.9])
+def test_mixed_rounding_gives_back_the_parameters(coarse):
+    speed = sample(1.5, 3)
+    fit = fit_weibull(
+        np.where(np.arange(len(speed)) < coarse * len(speed), speed.round(), speed.round(1))
+    )
+    assert (fit.k, fit.c) == pytest.approx((1.5, 3), rel=0.02)
+
+
+def test_a_week_gets_no_interval_and_says_why():
+    climate = windfield.stats(network_of(sample(2, 6, 168)))
+    assert np.isnan(climate["weibull_k_low"].item())
+    assert "intervals" in climate.attrs["omitted"]

@@ -7,6 +7,8 @@ from windpowerlib import power_output
 
 import windfield
 from windfield import InputError
+from windfield.network.averaging import coarsened
+from windfield.network.network import MONTH
 from windfield.production.budget import exceeded
 from windfield.production.long_term import METHODS, correct
 
@@ -149,3 +151,66 @@ def test_a_wrg_file_holds_the_maps_mean(simulated, tmp_path):
 
     mapped = windfield.map(simulated, read_sites(place, grid.attrs["crs"]), height=80)
     assert mean == pytest.approx(mapped["mean"].item(), rel=0.01)
+
+
+def test_references_that_are_nearly_copies_do_not_vouch_for_the_correction(years):
+    short = np.where(np.arange(len(years.time)) < 2000, years.speed[0], np.nan)
+    nodes = years.speed[1] * np.random.default_rng(0).normal(1, 0.01, (9, len(short)))
+    found = correct(short, nodes, nodes, "network", 8766)
+    assert (found.measured, found.doubt > 0.03) == (False, True)
+
+
+def test_daily_means_against_their_own_hours_need_no_correction(years):
+    station = years.take([0])
+    first_year = windfield.select(coarsened(station, 86400), end=2023)
+    assert one(first_year, reference=station, **PLAIN)["hub_speed"] == pytest.approx(
+        station.speed.mean(), rel=0.002
+    )
+
+
+def test_a_short_daily_reference_never_replaces_a_long_record(years):
+    last = windfield.select(years, start="2025-07").data.assign_coords(
+        time=lambda d: d.time + np.timedelta64(90, "D")
+    )
+    with pytest.raises(InputError, match="must be longer"):
+        windfield.energy(years, only="SIM01", reference=windfield.Network(last, 3600))
+
+
+@pytest.mark.parametrize(("hub", "law"), [(80, {}), (120, {}), (80, {"shear": 0.1})])
+def test_a_tall_mast_at_the_site_gives_the_wind_at_the_hub(years, hub, law):
+    heights = np.array([40, 60, 80])
+    mast = network_of(
+        1.2 * years.speed[0] * (heights[:, None] / 40) ** 0.3, height=heights, mast="M"
+    )
+    site = tuple(years.stations.iloc[0][["latitude", "longitude"]])
+    found = one(years.take(np.arange(1, 12)), site, campaign=mast, hub_height=hub, **law)
+    assert found["hub_speed"] == pytest.approx(
+        1.2 * years.speed[0].mean() * (hub / 40) ** 0.3, rel=0.02
+    )
+
+
+def test_a_sites_own_height_changes_nothing_at_the_hub(simulated):
+    sites = pd.DataFrame({"latitude": SITE[0], "longitude": SITE[1], "height": [10, 100]})
+    low, high = windfield.energy(simulated, sites)[["p50_mwh", "p90_mwh"]].to_dataarray().values.T
+    assert low == pytest.approx(high, rel=0.01)
+
+
+def test_a_thin_month_does_not_switch_the_month_weights_off():
+    time = pd.date_range("2022-01-01 01:00", "2023-04-01", freq="h")
+    speed = np.where((time - pd.Timedelta("30min")).month <= 3, 10.0, 5.0)
+    speed[(time.month == 7) & (time.day > 10)] = np.nan
+    assert one(network_of(speed, start=time[0]), **PLAIN)["hub_speed"] == pytest.approx(
+        6.24, abs=0.02
+    )
+
+
+def test_means_over_a_month_are_spread_before_the_power_curve():
+    hourly = network_of(1.3 * WIND)
+    monthly = coarsened(hourly, MONTH)
+    assert one(monthly, **PLAIN)["gross_mwh"] == near(one(hourly, **PLAIN)["gross_mwh"], rel=0.04)
+
+
+def test_the_way_up_to_the_hub_is_stated():
+    found = windfield.energy(network_of(WIND), hub_height=100)
+    assert found["shear_used"].item() == pytest.approx(np.log10(1.5), abs=1e-6)
+    assert any("log law" in note and "0.18" in note for note in found.attrs["notes"])

@@ -156,3 +156,11 @@ def test_each_time_agrees_with_that_time_alone():
     assert each["shape"][40].item() == one["shape"].item()
     np.testing.assert_allclose(each["fitted"][40], one["fitted"][0], rtol=0.1)
     assert each["class_share"].sum() == pytest.approx(1)
+
+
+def test_directions_about_a_prevailing_wind_count_as_one_component():
+    angles = np.radians(np.random.default_rng(0).normal(240, 20, (100, 400)))
+    data = np.stack([np.sin(angles), np.cos(angles)])
+    classical, robust = BINS.estimate(data), BINS.estimate(data, True)
+    assert robust.pooled().gamma.mean() == pytest.approx(classical.pooled().gamma.mean(), rel=0.15)
+    assert np.mean(classify(classical, BINS) == SHAPES.index("flat")) > 0.9

@@ -118,3 +118,10 @@ def test_shuffling_the_stations_changes_nothing(simulated):
     order = np.random.default_rng(0).permutation(len(simulated))
     before, after = (windfield.predict(n, SITE)["q95"] for n in (simulated, simulated.take(order)))
     np.testing.assert_allclose(before, after, rtol=1e-4)
+
+
+def test_scenarios_at_sites_side_by_side_are_nearly_the_same(simulated):
+    drawn = windfield.predict(simulated, [SITE, (SITE[0] + 1e-4, SITE[1])], scenarios=5)[
+        "scenarios"
+    ]
+    assert abs(drawn[0] - drawn[1]).mean() < 0.1

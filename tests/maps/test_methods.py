@@ -58,7 +58,7 @@ def test_crossing_the_180th_meridian_changes_nothing(method):
 
 
 def test_one_position_is_refused_with_the_numbers():
-    with pytest.raises(InputError, match=r"1 distinct .* needs 4"):
+    with pytest.raises(InputError, match=r"wind: 1, .* needs 4"):
         windfield.map(means_network([4, 5, 6, 7, 8], latitude=50, longitude=5))
 
 
@@ -155,3 +155,19 @@ def test_blocks_are_named_and_harder():
     )
     assert "blocks" in blocks.folds
     assert blocks.map_scores["rmse"].iloc[0] > one.map_scores["rmse"].iloc[0]
+
+
+def test_the_hour_before_a_first_midnight_makes_no_month(simulated):
+    early = windfield.Network(
+        simulated.data.assign_coords(time=simulated.time - pd.Timedelta("1h")), 3600
+    )
+    assert windfield.map(early, SITE, by="month")["period"].values.tolist() == ["1", "2"]
+    assert windfield.stats(early)["monthly_mean"].sel(month=12).isnull().all()
+    assert windfield.predict(early, SITE).sizes["time"] == len(early.time)
+
+
+def test_heights_that_look_like_ground_levels_are_warned_of():
+    network = means_network(5 * NOISE, height=np.linspace(8, 140, 40), **DESERT)
+    assert any(
+        "ground levels" in warning for warning in windfield.map(network, (25, 11)).attrs["warnings"]
+    )

@@ -81,6 +81,8 @@ def map(
     plant = None if turbine is None and hub_height is None else plant_for(turbine, hub_height)
     if by == "month" or plant is not None:
         checked(network).require_series("A map by month, or of energy,")
+    if plant is not None and not network.has_hours:
+        raise InputError("A map of energy needs times of day. Use `windfield energy` at sites.")
     study = Study.of(checked(network), read_sites(sites), height, terrain, needs_clock=False)
     study = study.knowing_what_targets_know()
     region = None if outline is None else Region.read(outline)

@@ -115,7 +115,8 @@ def resource_grid(
     ``height`` is in m, ``extent`` in degrees and ``cell`` in km. The grid is in metres of ``crs``,
     by default the UTM zone of its middle.
     """
-    checked(network).require_series("A resource grid")
+    if not checked(network).has_hours:
+        raise InputError("A resource grid needs times of day, and there are none. Leave out --wrg.")
     study = Study.of(network, read_sites(None), height, terrain, needs_clock=False)
     study = study.knowing_what_targets_know()
     means = study.means.whole_record()

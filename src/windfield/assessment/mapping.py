@@ -19,6 +19,7 @@ from windfield.climate.weibull import Weibull, weibull_from_moments
 from windfield.errors import listing
 from windfield.maps.features import elevation
 from windfield.maps.shape import ShapeMap
+from windfield.network.network import DAY
 from windfield.network.spatial import reach_km
 from windfield.production.site import Plant
 from windfield.terrain.covariates import Landscape
@@ -39,15 +40,19 @@ class Layers:
     fitted: FittedMap
     shape: FittedMap | None
     periods: tuple[str, ...]
+    shown: Array
     stations: pd.DataFrame
     reach: float
     plant: Plant | None = None
 
     @classmethod
     def of(cls, fitted: FittedMap, means: StationMeans, plant: Plant | None = None) -> "Layers":
-        """A bare table of means has no distribution, and so no layers that need one."""
-        shape = REGIONS.fit(ShapeMap.fit, means) if means.step else None
-        return cls(fitted, shape, means.periods, means.stations, reach_km(means.stations), plant)
+        """Means over a month say nothing of the distribution, and means over a day too little for
+        energy, so those layers are left out."""
+        shape = REGIONS.fit(ShapeMap.fit, means) if 0 < means.step <= DAY else None
+        periods = tuple(np.array(means.periods)[~means.slivers].tolist())
+        reach, plant = reach_km(means.stations), plant if means.step < DAY else None
+        return cls(fitted, shape, periods, ~means.slivers, means.stations, reach, plant)
 
     def at(self, places: pd.DataFrame) -> dict[str, Array]:
         """Each layer, as period × place or for the places alone."""
@@ -64,10 +69,11 @@ class Layers:
             layers |= {"weibull_k": fit.k, "weibull_c": fit.c, "power_density": fit.power_density}
             if self.plant is not None:
                 layers |= self._at_hub(self.plant, places, fit[0])
+        layers = {name: v[self.shown] if v.ndim > 1 else v for name, v in layers.items()}
         return layers | {"extrapolation": outside * 1.0}
 
     def _at_hub(self, plant: Plant, places: pd.DataFrame, low: Weibull) -> dict[str, Array]:
-        lift = plant.lift(self.fitted, places)
+        lift = plant.lift(self.fitted, places, self.stations["height"].median())
         scale = low.c * lift.factor * lift.median
         ground = ground_level(places, self.stations)
         return {

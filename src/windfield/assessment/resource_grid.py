@@ -55,7 +55,7 @@ def _sector_moments(study: Study) -> tuple[pd.DataFrame, Array]:
     network, rows = study.network, []
     vanes = np.isfinite(network.direction).sum(axis=1) >= 100
     if not vanes.any():
-        raise InputError("A resource grid needs directions, and there are none. Write a .tif.")
+        raise InputError("A resource grid needs directions, and there are none. Leave out --wrg.")
     for speed, direction in zip(network.speed[vanes], network.direction[vanes], strict=True):
         sectors = rose.sector_numbers(direction, SECTORS)
         counts = np.bincount(sectors, minlength=SECTORS + 1)[:-1]

@@ -33,6 +33,7 @@ from windfield.validation.folds import make_folds
 # Past this many stations, the report leaves out what only a single station's study needs.
 _DETAILED = 200
 _WORTH_WORKERS = 300_000
+_MOST_PAIRS = 5e7
 _NO_DATES = "The input has one mean a station, and no series."
 
 
@@ -96,7 +97,9 @@ def _variograms(network: Network, placed: Network | None) -> dict[str, xr.Datase
         if network.step and (of == "speed" or np.isfinite(few.direction).any()):
             found[f"{of} over time"] = temporal_variograms(few, Request(of))
         if placed is not None and (of == "speed" or np.isfinite(placed.direction).any()):
-            found[f"{of} over space"] = spatial_variograms(placed, Request(of), of == "speed")
+            found[f"{of} over space"] = spatial_variograms(
+                placed, Request(of), of == "speed", _MOST_PAIRS
+            )
     return found
 
 

@@ -16,11 +16,11 @@ from windfield.assessment.study import provenance
 from windfield.assessment.variables import gather
 from windfield.climate import profiles, rose
 from windfield.climate.families import FAMILIES
-from windfield.climate.inference import weather_blocks
+from windfield.climate.inference import MIN_BLOCKS, weather_blocks
 from windfield.climate.sample import BOX_LEVELS, SPEED_BINS, ClimateOptions, Sample
 from windfield.errors import InputError
 from windfield.network.coverage import coverage_warnings
-from windfield.network.network import DAY, FLAGS, Network
+from windfield.network.network import FLAGS, Network
 
 
 class _Calendar:
@@ -80,21 +80,15 @@ def _typicality(sample: Sample, longer: Sample) -> dict[str, Any]:
 
 def _omitted(network: Network) -> dict[str, str]:
     reasons = {}
+    if len(np.unique(weather_blocks(network.slots, network.step))) < MIN_BLOCKS:
+        reasons["intervals"] = (
+            "Weibull intervals and the test of fit are left out: they need 16 days."
+        )
     if not network.has_hours:
         reasons["hours"] = "What needs times of day is left out: the data have none."
     if np.isnan(network.direction).all():
         reasons["directions"] = "What needs directions is left out: the data have none."
     return reasons
-
-
-def step_warnings(network: Network) -> list[str]:
-    """Means over a day or more hide the gusts of weather that carry the energy."""
-    if network.step < DAY:
-        return []
-    return [
-        "The values are means over a day or more. Their distribution is narrower than that of "
-        "hourly wind, so Weibull k is too high, and power density and energy are too low."
-    ]
 
 
 def _excerpt_times(network: Network) -> slice:
@@ -155,7 +149,7 @@ def station_climate(
         "quantile": list(BOX_LEVELS),
         "family": text(FAMILIES),
     } | {name: ("station", column.to_numpy()) for name, column in places.items()}
-    attrs = provenance(network, *coverage_warnings(network), *step_warnings(network))
+    attrs = provenance(network, *coverage_warnings(network))
     attrs["notes"] += omitted.values()
     attrs |= {"omitted": omitted, "confidence": options.confidence}
     times = _excerpt_times(network)

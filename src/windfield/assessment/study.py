@@ -23,13 +23,15 @@ from windfield.terrain.covariates import Landscape, columns
 class Study:
     """The stations that can be interpolated, the sites and the height (m) to estimate at.
 
-    Stations and sites carry the landscape's covariates as columns.
+    Stations and sites carry the landscape's covariates as columns. ``all_series`` also holds the
+    other heights of each mast.
     """
 
     network: Network
     sites: pd.DataFrame
     height: float
     landscape: Landscape
+    all_series: Network
 
     @classmethod
     def of(
@@ -50,13 +52,18 @@ class Study:
         sites = sites.reindex(columns=list(dict.fromkeys([*sites, "elevation", "height"])))
         if campaign is not None:
             network = with_campaign(network, campaign, sites)
-        network = for_interpolation(network, needs_clock)
+        all_series, network = network, for_interpolation(network, needs_clock)
         warnings = coverage_warnings(network) + site_warnings(network.stations, sites)
         landscape, notes = read_landscape(terrain or Terrain(), network.stations)
+        if height != DEFAULT_HEIGHT:
+            notes.append(
+                f"The wind is carried to {height:g} m by an assumed profile: the log law under "
+                "auto, and else a power of 1/7. The track record holds at the sensors' heights."
+            )
         network = network.with_columns(landscape.at(network.stations)).noting(notes, warnings)
         sites = sites.astype(dict.fromkeys(["latitude", "longitude", "height"], float))
         sites = sites.fillna({"height": height}).assign(**landscape.at(sites))
-        return cls(network, sites, height, landscape)
+        return cls(network, sites, height, landscape, all_series)
 
     def knowing_what_targets_know(self) -> "Study":
         """Without the covariates that no site has, or, with no sites, that the grid cannot have.

@@ -70,7 +70,7 @@ VARIABLES: dict[str, tuple[str, str]] = {
             "weibull_rmse", "weibull_mean_error", "weibull_variance_error", "weibull_p_value",
             "weibull_rejected", "wasp_k", "family_calm_share", "capacity_factor", "sensitivity",
             "below_cut_in", "at_rated_power", "above_cut_out", "shear", "long_term_factor", "rank",
-            "probability_best",
+            "probability_best", "shear_used", "long_term_correlation",
         ),
         ("", "1"),
     ),

@@ -175,5 +175,6 @@ def validate(
         write(result, inputs, output, plot)
     maps = result.map_scores.xs("all", level="period").reset_index()
     hourly = result.hourly_scores.filter(regex="(?<!_sd)$").reset_index()
-    title = f"Errors in m/s, {result.folds} with everything refitted."
+    title = f"Errors in m/s, {result.folds} with everything refitted.\n"
+    title += "nrmse is the error over the stated deviation, and should be near 1."
     show(validation_summary(result) | result.attrs, as_json, title, maps, hourly)

@@ -34,7 +34,9 @@ def _tables(found: "xr.Dataset") -> list["pd.DataFrame | str"]:
     budget["basis"] = [
         "estimated" if known else "assumed" for known in best["uncertainty_estimated"].values
     ]
-    losses = ", ".join(f"{name} {share:.1%}" for name, share in attrs["losses"].items()) or "none"
+    losses = (
+        ", ".join(f"{name} {100 * share:.3g}%" for name, share in attrs["losses"].items()) or "none"
+    )
     return [
         f"{attrs['turbine']} at {attrs['hub_height']:g} m, in MWh a year. Losses: {losses}.",
         table[shown],

@@ -132,6 +132,6 @@ class Source:
             return None
         if self != Source(self.inputs, crs=self.crs):
             raise InputError(
-                f"{path} is already fitted. Leave out the options that read or select."
+                f"{path} is already fitted. Leave out --stations, --from and their like."
             )
         return saved

@@ -29,9 +29,10 @@ class Inference:
 
 
 def weather_blocks(slots: Array, step: int) -> Array:
-    """Number the times in blocks of a week, but in no fewer than 8 nor more than 200."""
+    """Number the times in blocks of a week: down to 3 days in a short record, and at most 200."""
     span = int(slots[-1]) + 1
-    return np.asarray(slots // max(1, min(7 * DAY // step, span // 8), -(-span // 200)))
+    length = max(1, 3 * DAY // step, min(7 * DAY // step, span // 8), -(-span // 200))
+    return np.asarray(slots // length)
 
 
 def infer(intervals: Intervals, fit: Weibull, blocks: Array, level: float, seed: int) -> Inference:

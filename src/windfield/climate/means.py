@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windfield._arrays import Array, ratio
+from windfield.climate.profiles import is_sliver
 from windfield.network.network import Network
 
 WHOLE_RECORD = "all"
@@ -93,4 +94,9 @@ class StationMeans:
         mostly short records, 60% of the median station's share."""
         coverage = self.coverage
         needed = np.minimum(0.5, 0.6 * np.median(coverage, axis=1, keepdims=True))
-        return np.asarray((coverage > 0) & (coverage >= needed))
+        return np.asarray((coverage > 0) & (coverage >= needed) & ~self.slivers[:, None])
+
+    @property
+    def slivers(self) -> Array:
+        """The periods that are too short to be shown or scored."""
+        return np.append(False, is_sliver(self.steps[1:]))

@@ -7,9 +7,16 @@ from windfield._arrays import Array, group_mean, ratio
 MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
+def is_sliver(counts: Array) -> Array:
+    """Which months have too few of the records to stand for themselves, as when a file starts at
+    midnight and so with the last hour of the month before."""
+    return np.asarray(counts < 0.05 * counts.max(initial=0))
+
+
 def monthly_means(speed: Array, months: Array) -> Array:
-    """Mean for January to December; ``months`` runs from 1."""
-    return group_mean(speed, months - 1, 12)
+    """Mean for January to December; ``months`` runs from 1. A sliver of a month gets none."""
+    counts = np.bincount(months - 1, np.isfinite(speed), 12)
+    return np.where(is_sliver(counts), np.nan, group_mean(speed, months - 1, 12))
 
 
 def diurnal_means(speed: Array, hours: Array) -> Array:

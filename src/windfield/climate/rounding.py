@@ -15,20 +15,26 @@ _DIRECTION_STEPS = (
 )  # fmt: skip
 
 
-def _coarsest(values: Array, steps: tuple[tuple[float, float], ...]) -> float:
+def _coarsest(values: Array, steps: tuple[tuple[float, float], ...], share: float = 0.95) -> float:
     sample = values[:: max(1, len(values) // 2000)]
     # A handful of distinct values fits a coarse step by chance.
     if len(sample) < 12 or len(np.unique(sample)) < 3:
         return 0.0
     for step, tolerance in steps:
-        if np.mean(np.abs(sample - step * np.round(sample / step)) <= tolerance) >= 0.95:
+        if np.mean(np.abs(sample - step * np.round(sample / step)) <= tolerance) >= share:
             return step
     return 0.0
 
 
 def speed_step(speed: Array) -> float:
-    """The step in m/s to which 95% of positive speeds are rounded, or 0 if there is none."""
-    return _coarsest(speed[speed > 0], _SPEED_STEPS)
+    """The step in m/s to which 95% of positive speeds are rounded, or 0 if there is none.
+
+    Where coarse and fine records are mixed, it is the coarse step: that loses a little of the fine
+    ones, while the fine step would misread the coarse ones.
+    """
+    step = _coarsest(speed[speed > 0], _SPEED_STEPS)
+    mixed = step <= 0.1 and len(speed) > 200
+    return (mixed and _coarsest(speed[speed > 0], _SPEED_STEPS[:3], 0.36)) or step
 
 
 def direction_step(direction: Array) -> float:

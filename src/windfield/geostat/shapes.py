@@ -55,7 +55,7 @@ def classify(variograms: Empirical, bins: PairBins) -> Array:
     lag = ratio(np.bincount(bins.bin, bins.lag, bins.count), distinct)[used]
     pairs, gamma = pairs[enough][:, used], variograms.gamma[enough][:, used]
     gamma = np.where(pairs > 0, gamma, np.nanmean(gamma, axis=1, keepdims=True))
-    information = variograms.components * pairs.sum(axis=1) / distinct.sum()
+    information = variograms.dimension[enough] * pairs.sum(axis=1) / distinct.sum()
     rising = _rise_scores(bins, used, lag, gamma) * np.sqrt(information) > _CRITICAL_SCORE
     weights = pairs / np.maximum(lag, 0.02 * lag.max())
     curve, line = (fit_many(lag, gamma, weights, kind) for kind in ("spherical", "linear"))

@@ -17,19 +17,38 @@ from windfield._tasks import in_blocks
 from windfield.geostat.covariance import Covariance
 
 ESTIMATORS = ("classical", "robust")
-# Cressie and Hawkins' correction a + b/n, and its counterpart for a normal vector in the plane.
-_ROBUST = {1: (0.457, 0.494), 2: (0.675, 0.319)}
+
+
+def _minor_share(fields: Array, axis: int) -> Array:
+    """The share of a vector's variance along its minor axis: 0 for a scalar, ½ if it is round."""
+    if len(fields) == 1:
+        return np.zeros(fields.shape[2 - axis])
+    u, v = fields - np.expand_dims(known_mean(fields, axis + 1), axis + 1)
+    lengths = np.hypot(u, v)
+    # An outlier must not make the vectors look as if they lay along one line.
+    tamed = np.minimum(ratio(2.5 * np.expand_dims(known_mean(lengths, axis), axis), lengths), 1)
+    u, v = u * tamed, v * tamed
+    uu, vv, uv = (np.nansum(product, axis) for product in (u * u, v * v, u * v))
+    return np.nan_to_num(0.5 - ratio(np.hypot((uu - vv) / 2, uv), uu + vv), nan=0.5).clip(0)
 
 
 @dataclass(frozen=True)
 class Empirical:
-    """Variogram × bin: the pairs, and the sums of their lags and of their differences' powers."""
+    """Variogram × bin: the pairs, and the sums of their lags and of their differences' powers.
+
+    ``minor`` is each variogram's share of variance across the main axis of its vectors.
+    """
 
     pairs: Array
     lag_sums: Array
     sums: Array
     robust: bool
-    components: int
+    minor: Array
+
+    @property
+    def dimension(self) -> Array:
+        """How many independent components each variogram has, in effect: 1 to 2."""
+        return np.asarray(1 / (self.minor**2 + (1 - self.minor) ** 2))
 
     @cached_property
     def lag(self) -> Array:
@@ -42,14 +61,18 @@ class Empirical:
         mean = ratio(self.sums, self.pairs)
         if not self.robust:
             return mean / 2
-        a, b = _ROBUST[self.components]
+        # Cressie and Hawkins' correction 0.457 + 0.494/n, carried over to a normal vector.
+        along = np.cos((np.arange(64) + 0.5) * np.pi / 128) ** 2
+        shares = along + self.minor[:, None] * (1 - 2 * along)
+        a = 1.35 * (shares**0.25).mean(axis=1, keepdims=True) ** 4
+        b = 0.494 - 0.175 * (self.dimension[:, None] - 1)
         return np.asarray(mean**4 / (a + ratio(b, self.pairs)) / 2)
 
     def pooled(self) -> "Empirical":
         """All the variograms as one."""
         totals = (a.sum(axis=0, keepdims=True) for a in (self.pairs, self.lag_sums, self.sums))
         pairs, lag_sums, sums = totals
-        return Empirical(pairs, lag_sums, sums, self.robust, self.components)
+        return Empirical(pairs, lag_sums, sums, self.robust, self.minor.mean(keepdims=True))
 
 
 def default_edges(points: Array, count: int | None = None, max_lag: float | None = None) -> Array:
@@ -109,7 +132,7 @@ class PairBins:
 
         in_blocks(fill, fields.shape[2], max(16, 130_000 // max(len(self.lag), 1)))
         pairs, lag_sums, sums = (part.T for part in np.split(tallies, 3))
-        return Empirical(pairs, lag_sums, sums, robust, len(fields))
+        return Empirical(pairs, lag_sums, sums, robust, _minor_share(fields, 0))
 
 
 def in_time(series: Array, lags: int, robust: bool = False) -> Empirical:
@@ -133,7 +156,7 @@ def in_time(series: Array, lags: int, robust: bool = False) -> Empirical:
         power = 2 * (mask.conj() * squares).real - 2 * (np.abs(parts) ** 2).sum(axis=0)
         pairs[row] = np.round(fft.irfft(np.abs(mask) ** 2, size)[steps])
         sums[row] = np.maximum(fft.irfft(power, size)[steps], 0.0)
-    return Empirical(pairs, pairs * steps, sums, robust, len(series))
+    return Empirical(pairs, pairs * steps, sums, robust, _minor_share(series, 1))
 
 
 def moving_means(fields: Array, window: int) -> Array:

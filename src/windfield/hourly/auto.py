@@ -10,16 +10,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import cdist
 
 from windfield._arrays import Array, group_mean, known_mean, ratio
 from windfield.climate.means import StationMeans
 from windfield.errors import InputError
-from windfield.hourly.corrections import Corrections, Flow, sample_times
+from windfield.hourly.corrections import Corrections, Flow
 from windfield.hourly.field import NO_OVERLAP
 from windfield.hourly.scenarios import correlated_noise, matrix_root, memory_of
 from windfield.maps.auto import AutoMap
 from windfield.maps.exposure import ExposureField
+from windfield.maps.level import SITE_KM
 from windfield.network.network import Network
+from windfield.network.selection import sample_times
 from windfield.validation.distribution import SpeedDistribution
 
 
@@ -82,7 +85,8 @@ class AutoSeries:
         exposure = self.field.exposure(sites, np.log(known_mean(speed.mean, axis=1)))
         cross, prior = self.field.toward(exposure)
         among = self.field.between(exposure, exposure)
-        among += np.diag(prior - among.diagonal())
+        nuggets, apart = np.sqrt(prior - among.diagonal()), cdist(exposure.points, exposure.points)
+        among += np.outer(nuggets, nuggets) * np.exp(-((apart / SITE_KM) ** 2))
         errors = self.field.system.error_covariance(cross, among)
         memory = memory_of(self.field, self.anomalies, self.network.slots)
         noise = correlated_noise(errors, memory, count, self.network.slots, rng)

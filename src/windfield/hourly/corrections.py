@@ -14,18 +14,9 @@ from scipy.spatial.distance import cdist
 from windfield._arrays import Array, known_mean
 from windfield.maps.exposure import Exposure, ExposureField
 from windfield.network.network import Network
+from windfield.network.selection import sample_times
 from windfield.terrain.water import FETCH_SECTORS, upwind_water
 from windfield.validation.scores import Z90
-
-
-def sample_times(network: Network, count: int) -> Array:
-    """Up to ``count`` times with two stations or more, spread evenly over hours and seasons."""
-    times = np.flatnonzero(np.isfinite(network.speed).sum(axis=0) >= 2)
-    if len(times) <= count:
-        return times
-    return np.asarray(
-        np.unique(times[(np.arange(count) * 0.618033988749895 % 1 * len(times)).astype(int)])
-    )
 
 
 @dataclass(frozen=True)

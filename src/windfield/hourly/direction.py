@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.special import ive
 
 from windfield._arrays import Array, known_mean
-from windfield.hourly.corrections import sample_times
 from windfield.maps.exposure import ExposureField
 from windfield.network.network import Network
+from windfield.network.selection import sample_times
 from windfield.network.vectors import components, direction_of
 from windfield.terrain.sphere import distances_km
 

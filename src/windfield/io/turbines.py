@@ -77,6 +77,8 @@ def _curve(text: Text, header: Header, roles: list[int], name: str, unit: str | 
     labels = [f"{header.names[c]} ({''.join(below[c : c + 1]).strip('()[]')})" for c in roles]
     speed = table.numbers(roles[0]) * SPEED_UNITS[meaning_of(labels[0]).unit or "m/s"]
     power = _kilowatts(table, roles[1], unit or _power_unit(labels[1]))
+    for found in {meaning_of(labels[0]).unit, unit or _power_unit(labels[1])} - {None, "m/s", "kw"}:
+        table.notes.append(f"Values in {found} were converted.")
     if (speed < 0).any():
         raise table.error(int(np.argmax(speed < 0)), "a wind speed cannot be negative. Correct it.")
     if (lacking := np.isnan(speed + power)).any():

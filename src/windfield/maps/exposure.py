@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from windfield._arrays import Array, known_mean
+from windfield.climate.shear import height_gain
 from windfield.geostat.reml import maximise, series_scatter
 from windfield.geostat.solver import KrigingSystem
 from windfield.maps.features import elevation, is_usable, water
@@ -112,10 +113,12 @@ class ExposureField:
             around = self._frame.points(self.stations)[np.isfinite(known)]
             weights = 1 / (cdist(points[unknown], around) + 1) ** 2
             height[unknown] = weights @ known[np.isfinite(known)] / weights.sum(axis=1)
-        levels = np.clip(levels, self.levels.min(), self.levels.max())
+        # A taller mast is windier, but no more exposed.
+        usual = self.levels - np.log(height_gain(self.stations))
+        levels = np.clip(levels - np.log(height_gain(places)), usual.min(), usual.max())
         values = np.column_stack([np.sqrt(water(places)[:, :3]).mean(axis=1), levels, height])
         # Rounding and thresholds are fixed in m/s, so they weigh more where the wind is light.
-        return Exposure(points, values, np.exp(np.median(self.levels) - levels))
+        return Exposure(points, values, np.exp(np.median(usual) - levels))
 
     def _separations(self, places: Exposure, others: Exposure | None = None) -> tuple[Array, Array]:
         others = others or self.own

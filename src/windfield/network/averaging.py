@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from windfield._arrays import Array, group_mean
+from windfield.network.network import DAY, MONTH, Network
 from windfield.network.vectors import components, direction_of
 
 
@@ -23,3 +25,18 @@ def usual_step(seconds: Array) -> int:
     """The median gap in seconds between sorted distinct stamps; 0 for a single stamp."""
     gaps = np.diff(seconds)
     return int(np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2]) if len(gaps) else 0
+
+
+def coarsened(network: Network, step: int) -> Network:
+    """Speeds as means over a longer step, where three quarters of it are known."""
+    starts = (
+        network.midpoints.to_period("M").start_time
+        if step == MONTH
+        else network.midpoints.floor(f"{step}s")
+    )
+    groups, stamps = pd.factorize(starts, sort=True)
+    means = np.array([group_mean(row, groups, len(stamps)) for row in network.speed])
+    counts = np.array([np.bincount(groups, np.isfinite(row)) for row in network.speed])
+    means[counts < 0.75 * counts.max(axis=1, keepdims=True)] = np.nan
+    time = stamps + pd.Timedelta(seconds=step * (step < DAY))
+    return Network.from_arrays(network.stations, time, step, speed=means)

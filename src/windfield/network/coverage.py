@@ -5,10 +5,10 @@ import calendar
 import numpy as np
 
 from windfield.errors import listing
-from windfield.network.network import HOUR, Network, clock_name
+from windfield.network.network import DAY, HOUR, Network, clock_name
 
 
-def coverage_warnings(network: Network) -> list[str]:
+def coverage_warnings(network: Network, seasons: bool = True) -> list[str]:
     """Warn where hours of the day or months of the year are missing or count unequally."""
     reporting = (~np.isnan(network.speed)).sum(axis=0)
     if not network.step or not reporting.any():
@@ -26,6 +26,13 @@ def coverage_warnings(network: Network) -> list[str]:
                 f"{part} missing: there are hardly any records from {first:02d}:00 to "
                 f"{last:02d}:00 ({clock_name(offset)}). No figure here holds for the whole day."
             )
+    if network.step >= DAY:
+        warnings.append(
+            "The values are means over a day or more, and spread less than hourly wind: Weibull k "
+            "is too high and power density too low. Energy rests on an assumed spread within them."
+        )
+    if not seasons:
+        return warnings
     by_month = np.bincount(network.months - 1, reporting > 0, 12)
     absent = [
         calendar.month_abbr[int(m) + 1] for m in np.flatnonzero(by_month < 0.1 * by_month.max())

@@ -157,7 +157,9 @@ class Network:
         """First and last day, in words."""
         if not self.step:
             return "means without dates"
-        return f"{self.midpoints[0]:%Y-%m-%d} to {self.midpoints[-1]:%Y-%m-%d}"
+        if self.step == MONTH:
+            return f"{self.time[0]:%Y-%m} to {self.time[-1]:%Y-%m}"
+        return f"{self.time[0]:%Y-%m-%d} to {max(self.midpoints[-1], self.time[0]):%Y-%m-%d}"
 
     @cached_property
     def speed(self) -> Array:

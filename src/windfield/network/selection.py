@@ -104,3 +104,13 @@ def _keep_stations(network: Network, rule: pd.Series, option: str) -> Network:
         return network
     note = f"{option} left out station {listing(network.stations.index[~keep])}."
     return network.take(keep).noting([note])
+
+
+def sample_times(network: Network, count: int) -> Array:
+    """Up to ``count`` times with two stations or more, spread evenly over hours and seasons."""
+    times = np.flatnonzero(np.isfinite(network.speed).sum(axis=0) >= 2)
+    if len(times) <= count:
+        return times
+    return np.asarray(
+        np.unique(times[(np.arange(count) * 0.618033988749895 % 1 * len(times)).astype(int)])
+    )

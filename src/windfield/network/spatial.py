@@ -41,8 +41,19 @@ def for_interpolation(network: Network, needs_clock: bool = True) -> Network:
     positions = len(set(position_labels(network.stations)))
     if positions < MIN_POSITIONS:
         raise InputError(
-            f"There are {positions} distinct station positions with wind, and interpolation needs "
-            f"{MIN_POSITIONS}. Add stations, or use `windfield stats` for each one alone."
+            f"Distinct station positions with wind: {positions}, and interpolation needs "
+            f"{MIN_POSITIONS}. Add stations, or use `windfield stats` for each one alone. "
+            + " ".join(warnings)
+        )
+    heights = network.stations["height"]
+    if (
+        heights.median() > 25
+        and heights.nunique() > 0.7 * len(heights)
+        and network.stations["elevation"].isna().all()
+    ):
+        warnings.append(
+            f"Heights of {heights.min():g} to {heights.max():g} m were taken as the sensors' above "
+            "ground. If they are ground levels, name that column elevation."
         )
     if positions < len(network):
         notes.append("Some stations share a position. They are kept, and left out together.")

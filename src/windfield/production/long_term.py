@@ -10,7 +10,7 @@ METHODS = ("network", "regression", "variance-ratio", "sector-regression", "sect
 _SECTORS, _FEWEST_IN_SECTOR = 12, 50
 _RIDGE = 0.05
 # With one reference: the doubt that no campaign removes, and that which a year's seasons add.
-_DRIFT, _SEASONS = 0.03, 0.05
+_DRIFT, _SEASONS, _YEARLY_CHANCE = 0.03, 0.05, 0.06
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,10 @@ def _steadied(references: Array, shared: Array) -> Array:
     return np.asarray(references * np.exp(odd.clip(-limit, limit) - odd)[:, None])
 
 
-def _assumed_doubt(years: float) -> float:
-    return float(np.hypot(_DRIFT, _SEASONS * max(1 - years, 0) ** 1.5))
+def _assumed_doubt(years: float, correlation: float) -> float:
+    # A weak reference leaves much of the campaign's own chance in the result.
+    chance = _YEARLY_CHANCE * (1 - correlation**2) / np.sqrt(years)
+    return float(np.linalg.norm([_DRIFT, _SEASONS * max(1 - years, 0) ** 1.5, chance]))
 
 
 def _correlation(first: Array, second: Array) -> float:
@@ -70,15 +72,17 @@ def _by_network(target: Array, references: Array, shared: Array, years: float) -
     weights = inverse @ during @ own / len(own)
     fitted = weights @ during
     speed = own.mean() + weights @ steady - fitted.mean()
-    doubt, measured = _assumed_doubt(years), len(filled) > 7
-    if measured:
-        # Each reference in turn plays the target, with the same campaign.
-        others = np.eye(len(gram)) - inverse / inverse.diagonal()[:, None]
+    sd, correlation = np.std(own - fitted), _correlation(own, fitted)
+    doubt = _assumed_doubt(years, correlation)
+    # Each reference in turn plays the target, with the same campaign. That tells nothing if they
+    # are far more like each other than like the target, as the nodes of a reanalysis are.
+    others = np.eye(len(gram)) - inverse / inverse.diagonal()[:, None]
+    misfits = (during - others @ during).std(axis=1) / during.mean(axis=1)
+    if measured := bool(len(filled) > 7 and np.median(misfits) > 0.4 * sd / own.mean()):
         short = during.mean(axis=1)
         found = short + others @ (known_mean(steady, axis=1) - short)
         doubt = float(np.sqrt(np.mean((found / known_mean(filled, axis=1) - 1) ** 2)))
-    sd = np.full(len(speed), np.std(own - fitted))
-    return LongTerm(speed, sd, _correlation(own, fitted), doubt, measured)
+    return LongTerm(speed, np.full(len(speed), sd), correlation, doubt, measured)
 
 
 def _by_one(
@@ -102,9 +106,7 @@ def _by_one(
                 own, sd[inside] = line(shared & inside)
                 speed[inside] = own[inside]
     correlation = _correlation(target[shared], reference[shared])
-    # A weak reference leaves much of the campaign's own chance in the result.
-    doubt = np.hypot(_assumed_doubt(years), 0.06 * (1 - correlation**2) / np.sqrt(years))
-    return LongTerm(speed, sd, correlation, float(doubt), False)
+    return LongTerm(speed, sd, correlation, _assumed_doubt(years, correlation), False)
 
 
 def correct(

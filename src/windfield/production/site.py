@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,8 @@ class Lift:
         return np.asarray(np.exp(-np.minimum(self.level_sd**2 + self.height_sd**2, 0.16) / 2))
 
 
-def _log_variance(estimate: Estimate) -> Array:
+def log_variance(estimate: Estimate) -> Array:
+    """Of the whole record's mean at each place, taken as lognormal."""
     return np.asarray(np.log1p(ratio(estimate.sd[0], estimate.mean[0]) ** 2))
 
 
@@ -67,24 +69,34 @@ class Plant:
             return power_law(self.hub_height, height, self.shear)
         return None if self.roughness is None else log_law(self.hub_height, height, self.roughness)
 
+    def shear_facts(self, name: str, height: float, gain: float, source: str) -> dict[str, Any]:
+        """The way up to the hub as an exponent, in numbers and in words."""
+        if np.isclose(height, self.hub_height):
+            return {"shear_used": np.nan, "notes": []}
+        source = "the given law" if self.stated_gain(np.ones(1)) is not None else source
+        exponent = np.log(gain) / np.log(self.hub_height / height)
+        note = f"{name}: from {height:g} to {self.hub_height:g} m by {source}, an exponent of {exponent:.2f}."
+        return {"shear_used": exponent, "notes": [note]}
+
     def height_doubt(self, height: Array, shear_sd: float = SHEAR_DEVIATION) -> Array:
         """The deviation of the speed at the hub, as a share, from that of the exponent."""
         return np.asarray(shear_sd * np.abs(np.log(self.hub_height / height)))
 
-    def lift(self, fitted: FittedMap, places: pd.DataFrame) -> Lift:
-        """By the map itself at the hub, so that a tall mast nearby counts; or by the user's law."""
-        height, low = places["height"].to_numpy(float), fitted.predict(places)
-        if (gain := self.stated_gain(height)) is not None:
-            return Lift(gain, np.sqrt(_log_variance(low)), self.height_doubt(height))
+    def lift(self, fitted: FittedMap, places: pd.DataFrame, sensor_height: float) -> Lift:
+        """From the places' own heights. The level is known at the network's ``sensor_height``, and
+        goes up from there by the map's own law or by the user's."""
+        base = np.full(len(places), sensor_height)
+        own, low = fitted.predict(places), fitted.predict(places.assign(height=base))
+        if (gain := self.stated_gain(base)) is not None:
+            factor = gain * ratio(low.mean[0], own.mean[0])
+            return Lift(factor, np.sqrt(log_variance(low)), self.height_doubt(base))
         high = fitted.predict(places.assign(height=self.hub_height))
-        level = np.minimum(_log_variance(low), _log_variance(high))
+        level = np.minimum(log_variance(low), log_variance(high))
         # A classical method knows nothing of the doubt in its own power law.
         doubt = (
-            self.height_doubt(height)
-            if high.outside is None
-            else np.sqrt(_log_variance(high) - level)
+            self.height_doubt(base) if high.outside is None else np.sqrt(log_variance(high) - level)
         )
-        return Lift(ratio(high.mean[0], low.mean[0]), np.sqrt(level), doubt)
+        return Lift(ratio(high.mean[0], own.mean[0]), np.sqrt(level), doubt)
 
     def density(
         self,

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from windfield._arrays import Array, group_mean, ratio
-from windfield.climate.profiles import MONTH_DAYS, month_weights
+from windfield.climate.profiles import MONTH_DAYS, monthly_means
 from windfield.hourly.scenarios import correlated_noise
-from windfield.network.network import HOUR
+from windfield.network.network import DAY, HOUR
 from windfield.production import budget
 from windfield.production.turbine import HOURS_A_YEAR, Turbine
 from windfield.validation.distribution import SpeedDistribution
@@ -18,6 +18,8 @@ from windfield.validation.distribution import SpeedDistribution
 LIFETIME = 20
 # An estimated series errs alike for some hours; this sets how its calm spells are drawn.
 _MEMORY_HOURS = 5.0
+# Weibull shapes of hourly speeds about their own day's and month's mean.
+_SHAPE_IN_A_DAY, _SHAPE_IN_A_MONTH = 3.3, 2.1
 
 
 @dataclass(frozen=True)
@@ -39,18 +41,29 @@ class HubWind:
 
     @property
     def weights(self) -> Array:
-        """Each time's share. Months count by their days, where all are present but unevenly."""
+        """Each time's share. Months count by their days, where a year holds them unevenly."""
         by_month = np.bincount(self.months - 1, minlength=12) / MONTH_DAYS
-        uneven = by_month.min() > 0.2 * by_month.max() and by_month.max() > 1.1 * by_month.min()
-        weights = month_weights(self.months) if uneven else np.ones(len(self.months))
+        weights = np.ones(len(self.months))
+        if np.count_nonzero(by_month) > 10 and by_month.max() > 1.1 * by_month.min():
+            # A few days must not stand for their whole month.
+            weights /= np.maximum(by_month, 0.1 * by_month.max())[self.months - 1]
         return np.asarray(weights / weights.sum())
 
     def members(self) -> Array:
         """Equally likely speeds, member × time: one for a measured series."""
-        if self.speed.scale.max() < 1e-3:
-            return self.speed.at_score(np.zeros((1, 1)))
-        scores = ndtri((np.arange(16) + 0.5) / 16)
-        return self.speed.at_score((scores / scores.std())[:, None])
+        levels, scores = (np.arange(16) + 0.5) / 16, np.zeros(1)
+        if self.speed.scale.max() > 1e-3:
+            scores = ndtri(levels) / ndtri(levels).std()
+        speeds = self.speed.at_score(scores[:, None])
+        if self.step < DAY:
+            return speeds
+        # A power curve must not be applied to a mean, so the hours within it are spread.
+        within = (-np.log(levels)) ** (
+            1 / (_SHAPE_IN_A_DAY if self.step == DAY else _SHAPE_IN_A_MONTH)
+        )
+        return np.asarray(
+            (within[:, None, None] / within.mean() * speeds).reshape(-1, speeds.shape[1])
+        )
 
 
 def _calm_spells(wind: HubWind, cut_in: float) -> dict[str, float]:
@@ -108,8 +121,8 @@ def annual_yield(wind: HubWind, turbine: Turbine, losses: Mapping[str, float]) -
         "below_cut_in": (felt < cut_in).mean(axis=0) @ weights,
         "at_rated_power": ((felt >= rated) & (speeds <= cut_out)).mean(axis=0) @ weights,
         "above_cut_out": (speeds > cut_out).mean(axis=0) @ weights,
-        "monthly_mwh": group_mean(power, wind.months - 1, 12) * net * MONTH_DAYS / 365.25 * 8.76,
+        "monthly_mwh": monthly_means(power, wind.months) * net * MONTH_DAYS / 365.25 * 8.76,
     }
     if wind.hours is not None:
         values["diurnal_power"] = group_mean(power, wind.hours, 24) * net
-    return values | _calm_spells(wind, cut_in) | dict(wind.facts)
+    return values | (_calm_spells(wind, cut_in) if wind.step < DAY else {}) | dict(wind.facts)

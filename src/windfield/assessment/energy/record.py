@@ -1,6 +1,7 @@
 """How well a record stands for the long term, and its correction against longer ones."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from windfield._arrays import Array, group_mean, known_mean
 from windfield.climate import profiles
 from windfield.errors import InputError
+from windfield.network.averaging import coarsened
 from windfield.network.network import DAY, MONTH, Network
 from windfield.production.budget import YEAR_TO_YEAR, Doubt
 from windfield.production.long_term import LongTerm, correct
@@ -24,6 +26,7 @@ class Correction:
     reference: Network
     found: LongTerm
     own: Array
+    method: str
 
     @property
     def completed(self) -> Array:
@@ -49,11 +52,14 @@ def correction(
 ) -> Correction | None:
     """Against the references that overlap the target and are clearly longer; None if there are
     none, unless the user ``asked`` for this reference."""
+    if reference.step < network.step:
+        reference = coarsened(reference, network.step)
     own = _on_axis(network, speed, reference)
+    length = np.isfinite(speed).sum() * network.step / reference.step
     known, count = np.isfinite(reference.speed), np.isfinite(own).sum()
     shared = (known & np.isfinite(own)).sum(axis=1)
     fit = (shared >= max(0.5 * count, 6)) & (shared * reference.step >= _FEWEST_DAYS * DAY)
-    fit &= (known.sum(axis=1) > 1.1 * count) & (
+    fit &= (known.sum(axis=1) > 1.1 * max(count, length)) & (
         known_mean(np.where(np.isfinite(own), reference.speed, np.nan), 1) > 0
     )
     if not asked:
@@ -70,9 +76,12 @@ def correction(
         np.where(fit, np.nan_to_num(distances_km(place, reference.stations)[0]), np.inf)
     )
     chosen = reference.take(np.sort(order[: min(fit.sum(), _MOST_REFERENCES)]))
-    return Correction(
-        chosen, correct(own, chosen.speed, chosen.direction, method, YEAR / reference.step), own
-    )
+    found = correct(own, chosen.speed, chosen.direction, method, YEAR / reference.step)
+    if method != "network" or len(chosen) < 3:
+        return Correction(
+            chosen, found, own, f"{method.replace('network', 'regression')} on one reference"
+        )
+    return Correction(chosen, found, own, f"ridge regression on {len(chosen)} references")
 
 
 def record_doubts(
@@ -88,7 +97,8 @@ def record_doubts(
     if np.isfinite(annual).sum() >= _YEARS_TO_ESTIMATE:
         yearly = Doubt(profiles.variation(annual), True)
     days = len(np.unique(network.slots[known] * network.step // DAY))
-    years = days * max(network.step, DAY) / YEAR
+    days = round(days * max(network.step, DAY) / DAY)
+    years = days * DAY / YEAR
     # Even the whole record is only a sample of the years.
     period, warnings = Doubt(yearly.share / np.sqrt(years), yearly.estimated), []
     if corrected is not None:
@@ -100,9 +110,26 @@ def record_doubts(
                 "long-term correction is weak. Check --timezone, or give another --reference."
             )
     if years < _YEARS_TO_ESTIMATE - 0.1:
-        length = f"{years:.1f} years" if years > 1.05 else f"{round(years * 365.25)} days"
+        length = f"{years:.1f} years" if years > 1.05 else f"{days} day" + "s" * (days > 1)
+        allowed = "The P90 allows for that; a" if years > 0.07 else "Do not rely on it. A"
         warnings.append(
-            f"The energy rests on {length}, too short to stand for the long term. The P90 allows "
-            "for that; a longer --reference would narrow it."
+            f"The energy rests on {length}, too short to stand for the long term. {allowed} "
+            "longer --reference would narrow it."
         )
     return {"long-term correction": period, "year-to-year variation": yearly}, years, warnings
+
+
+def long_term_facts(
+    name: str, corrected: Correction | None, factor: float, years: float, notes: list[str]
+) -> dict[str, Any]:
+    """What was done, in numbers, and in words added to the ``notes``."""
+    facts = {"long_term_factor": factor, "years": years}
+    if corrected is None:
+        return facts
+    reference, correlation = corrected.reference, corrected.found.correlation
+    days = np.isfinite(corrected.own).sum() * reference.step / DAY
+    note = (
+        f"{name}: corrected to {reference.period} by {corrected.method}, from {days:,.0f} shared "
+        f"days, with a correlation of {correlation:.2f} and a factor of {factor:.3f}."
+    )
+    return facts | {"long_term_correlation": correlation, "notes": [*notes, note]}

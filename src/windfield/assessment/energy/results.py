@@ -10,12 +10,17 @@ import xarray as xr
 
 from windfield._arrays import Array, known_mean
 from windfield._progress import progress
-from windfield.assessment.energy.masts import SECTORS, mast_wind, nearest_to_hub
-from windfield.assessment.energy.record import correction, record_doubts
+from windfield.assessment.energy.masts import (
+    ASSUMED_LAW,
+    SECTORS,
+    mast_wind,
+    nearest_to_hub,
+    site_lifts,
+)
+from windfield.assessment.energy.record import correction, long_term_facts, record_doubts
 from windfield.assessment.mapping import ground_level
 from windfield.assessment.series import SiteWind
 from windfield.assessment.site_climate import sector_table
-from windfield.assessment.station_climate import step_warnings
 from windfield.assessment.study import Study, provenance
 from windfield.assessment.variables import gather
 from windfield.climate.rose import sector_centres
@@ -67,7 +72,9 @@ def _dataset(
         said.append(
             f"The power curve ends at {turbine.speed[-1]:g} m/s, which is taken as cut-out."
         )
-    attrs = provenance(network, *coverage_warnings(network), *step_warnings(network), *said[:6])
+    corrected = all("long_term_correlation" in row for row in rows)
+    attrs = provenance(network, *coverage_warnings(network, seasons=not corrected), *said[:6])
+    attrs["notes"] += [*list(dict.fromkeys(n for row in rows for n in row.pop("notes")))[:8]]
     attrs["notes"] += turbine.notes
     if plant.air_density is None and places["elevation"].isna().any():
         attrs["notes"].append(
@@ -120,7 +127,7 @@ def site_energy(
     """At each site, from the predictive distribution. ``stations`` lend their elevations to the
     air's density, and ``long_term`` is a reference with its method."""
     network, sites, found = study.network, study.sites, []
-    lift, densities = plant.lift(fitted, sites), plant.density(ground_level(sites, stations))
+    lift, densities = site_lifts(study, fitted, plant), plant.density(ground_level(sites, stations))
     directions, spreads = wind.velocity.direction, wind.velocity.direction_sd
     for row in progress(range(len(sites)), "Energy"):
         speed = wind.speed[row].weather()
@@ -137,7 +144,11 @@ def site_energy(
         doubts |= {"height": Doubt(lift.height_sd[row]), "measurement": Doubt(MEASUREMENT)}
         offset = network.offset_at(sites["longitude"].iloc[row])
         hours = network.local_hours(offset)[used] if network.has_hours else None
-        facts: dict[str, Any] = {"long_term_factor": factor, "years": years, "utc_offset": offset}
+        name, source = sites.index[row], f"{ASSUMED_LAW}, or a mast's own shear"
+        facts = plant.shear_facts(name, sites["height"].iloc[row], lift.factor[row], source)
+        facts |= long_term_facts(name, corrected, factor, years, facts["notes"]) | {
+            "utc_offset": offset
+        }
         at_hub = speed[used].times(factor * lift.factor[row])
         if np.isfinite(directions[row]).any():
             facts["sector_frequency"] = sector_table(

@@ -67,7 +67,7 @@ def wind_fields(network: Network, of: str, speed: Array) -> Array:
     if of == "speed":
         fields = speed[None]
     elif np.isnan(network.direction).all():
-        raise InputError(f"The data have no directions, so no {of}. Use --of speed.")
+        raise InputError(f"--of {of} needs directions, and the data have none. Use --of speed.")
     else:
         fields = np.stack(components(speed if of == "velocity" else 1.0, network.direction))
         fields[:, np.isnan(network.direction).all(axis=1)] = np.nan

@@ -25,6 +25,7 @@ from windfield.geostat.shapes import SHAPES, classify
 from windfield.geostat.variogram import Empirical, PairBins, default_edges, moving_means
 from windfield.network.heights import height_factor
 from windfield.network.network import HOUR, Network
+from windfield.network.selection import sample_times
 from windfield.network.spatial import neighbour_distances
 from windfield.terrain.sphere import Frame
 
@@ -97,18 +98,18 @@ def _shares(shapes: Array, groups: Array, size: int) -> Array:
 
 
 def _class_tables(
-    network: Network, fields: Array, bins: PairBins, request: Request, window: int
+    network: Network, times: Array, fields: Array, bins: PairBins, request: Request, window: int
 ) -> xr.Dataset:
     """The share of each class, by month, hour of day and averaging window."""
     windows = sorted({*WINDOWS, window})
-    live = np.isfinite(fields[0][:, network.slots]).any(axis=0)
+    live = times[np.isfinite(fields[0][:, network.slots[times]]).any(axis=0)]
     shapes, pooled = {}, []
     for size in progress(windows, "Variograms of each time"):
         means = _averaged(fields, size, request.of)[:, :, network.slots[live]]
         each = bins.estimate(means, request.robust)
         shapes[size] = classify(each, bins)
         pooled.append(each.pooled().gamma[0])
-    overall = [_shares(shapes[size], np.zeros(live.sum(), int), 1)[0] for size in windows]
+    overall = [_shares(shapes[size], np.zeros(len(live), int), 1)[0] for size in windows]
     own = shapes[window]
     tables = {
         "gamma_by_window": (("window", "bin"), np.array(pooled)),
@@ -144,11 +145,16 @@ def _window_steps(network: Network, hours: float | None) -> int:
 def _stacked(parts: list[Empirical]) -> Empirical:
     names = ("pairs", "lag_sums", "sums")
     rows: dict[str, Any] = {name: np.vstack([getattr(p, name) for p in parts]) for name in names}
-    return replace(parts[0], **rows)
+    return replace(parts[0], minor=np.concatenate([part.minor for part in parts]), **rows)
 
 
-def spatial_variograms(network: Network, request: Request, classes: bool = True) -> xr.Dataset:
-    """Of a network that is fit for interpolation, at 10 m. Lags and ranges are in km."""
+def spatial_variograms(
+    network: Network, request: Request, classes: bool = True, most_pairs: float = np.inf
+) -> xr.Dataset:
+    """Of a network that is fit for interpolation, at 10 m. Lags and ranges are in km.
+
+    With more than ``most_pairs`` over all times, an even sample of the times stands for them.
+    """
     points = Frame.around(network.stations).points(network.stations)
     if request.bins is None or isinstance(request.bins, int):
         edges = default_edges(points, request.bins, request.max_lag)
@@ -159,7 +165,11 @@ def spatial_variograms(network: Network, request: Request, classes: bool = True)
         raise InputError(f"No two stations lie within {edges[-1]:g} km. Give a larger --max-lag.")
     speed = network.speed / height_factor(network.stations["height"])[:, None]
     whole = wind_fields(network, request.of, speed)
-    slots = network.slots if request.time is None else [_slot_of(network, request.time)]
+    if (total := len(bins.lag) * len(network.time)) > most_pairs:
+        times = sample_times(network, int(len(network.time) * most_pairs / total) + 1)
+    else:
+        times = np.arange(len(network.time))
+    slots = network.slots[times] if request.time is None else [_slot_of(network, request.time)]
     fields = _averaged(whole, window, request.of)[:, :, slots]
     each = bins.estimate(fields, request.robust)
     pooled = each.pooled()
@@ -199,7 +209,7 @@ def spatial_variograms(network: Network, request: Request, classes: bool = True)
     result = variogram_dataset(labels, found, columns, request.of, "km")
     flat_share = None
     if classes and network.step and request.time is None:
-        result = result.merge(_class_tables(network, whole, bins, request, window))
+        result = result.merge(_class_tables(network, times, whole, bins, request, window))
         flat_share = float(result["class_share"].sel({"class": "flat"}))
     spacing = float(np.median(neighbour_distances(network.stations)))
     return result.assign_attrs(attrs, verdict=verdict(pooled, shape, spacing, flat_share))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from windfield._arrays import Array
 from windfield.assessment.study import provenance
 from windfield.assessment.variograms.common import (
     Request,
@@ -19,6 +20,15 @@ from windfield.geostat.variogram import in_time
 from windfield.network.network import HOUR, Network
 
 _LAGS_IN_DAILY_DATA, _HOURS = 20, 72
+_RISES: list[tuple[str, ...]] = [("spherical",), ("exponential",)]
+
+
+def _best_fit(
+    lag: Array, gamma: Array, pairs: Array, candidates: list[tuple[str, ...]], period: float | None
+) -> Covariance:
+    # All lags weigh alike. Were short ones favoured, the cycle would mend the shape of the rise.
+    fits = [fit_least_squares(lag, gamma, pairs, kinds, period) for kinds in candidates]
+    return min(fits, key=lambda fit: fit[1])[0]
 
 
 def _shape(model: Covariance | None, longest: float) -> str:
@@ -43,12 +53,10 @@ def temporal_variograms(network: Network, request: Request) -> xr.Dataset:
     lags = int(np.clip(longest / hours, 1, max(network.slots[-1], 1)))
     found = in_time(wind_fields(network, request.of, network.speed), lags, request.robust)
     found = replace(found, lag_sums=found.lag_sums * hours)
-    kinds = ("spherical",) if request.model == "auto" else kinds_of(request.model)
+    candidates = _RISES if request.model == "auto" else [kinds_of(request.model)]
     period = 24.0 if hours <= 8 and lags * hours >= 24 else None
     models = [
-        fit_least_squares(lag, gamma, np.nan_to_num(pairs / lag), kinds, period)[0]
-        if (pairs >= 10).sum() >= 5
-        else None
+        _best_fit(lag, gamma, pairs, candidates, period) if (pairs >= 10).sum() >= 5 else None
         for lag, gamma, pairs in zip(found.lag, found.gamma, found.pairs, strict=True)
     ]
     columns = model_columns(models, found.lag)

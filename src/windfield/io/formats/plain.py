@@ -86,6 +86,11 @@ def _stamps(table: Table, roles: dict[str, int], order: str | None) -> dates.Sta
         parts.append(None if "time" in roles else roles.get("minute"))
         known = [*parts, None]
         return dates.Stamps(dates.read_parts(table, list(known[: known.index(None)])))  # type: ignore[arg-type]
+    if [role for role in _TIME_ROLES if role in roles] == ["year"]:
+        raise InputError(
+            f"{table.label} has a row for each year, and the longest step is a month. Give one "
+            "mean for each station, without the year."
+        )
     single = next(
         (roles[role] for role in ("time", "month", "hour", "year") if role in roles), None
     )
@@ -132,6 +137,11 @@ def _channels(
         if channels := wind_channels(table, meanings, options):
             return channels
         listed = listed if "station" not in roles else []
+    if not taken and sum(dates.month_number(name) is not None for name in table.names) >= 12:
+        raise InputError(
+            f"{table.label} has a column for each month. Give a row for each station and month, or "
+            "add one column named 'mean speed'."
+        )
     unknown = [c for c in free if meanings[c].role is None or c in listed]
     if taken and (listed or (len(unknown) > 1 and "station" not in roles)):
         return station_channels(table, unknown, options)

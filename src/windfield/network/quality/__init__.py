@@ -66,7 +66,8 @@ def with_flags(network: Network) -> Network:
             notes.append(f"{_NOTE}{_MEANINGS[name]}: {counts.sum():,} (station {where}).")
         if (heavy := counts > 0.2 * records).any():
             warnings.append(
-                f"{_WARNING}much of station {listing(network.stations.index[heavy])}: it seems to "
-                f"have {_MEANINGS[name]}. Check it, or keep its data with --no-flags."
+                f"{_WARNING}many {'directions' if 'vane' in name else 'records'} of station "
+                f"{listing(network.stations.index[heavy])}: it seems to have {_MEANINGS[name]}. "
+                "Check it, or keep its data with --no-flags."
             )
     return flagged.noting(notes, warnings)

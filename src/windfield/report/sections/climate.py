@@ -76,7 +76,8 @@ def _blocks(climate: draw.Climate) -> Iterator[Block]:
     reading = "Power density is ½ρu³ at 1.225 kg/m³."
     yield Block("facts", "In figures", reading, table=cells(facts, _FACTS), size="wide")
     for key, (needs, figure, title, reading, without) in _FIGURES.items():
-        if needs in climate:
+        # In a network too large for the details, these would double the size of the page.
+        if needs in climate and ("family_scale" in climate or not key.startswith("weibull")):
             yield Block(key, title, reading, figure(climate))
         elif without and "frequency" in climate:
             yield Block(key, title, without)

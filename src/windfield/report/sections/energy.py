@@ -16,7 +16,7 @@ _TIMES = {
     "calm_spell_mean": ("Mean calm spell (h)", ".1f"),
     "calm_spell_longest": ("Longest calm spell (h)", ".0f"),
     "air_density": ("Air (kg/m³)", ".3f"),
-    "shear": ("Measured shear", ".3f"),
+    "shear_used": ("Shear exponent", ".2f"),
     "long_term_factor": ("Long-term factor", ".3f"),
     "years": ("Years of data", ".1f"),
 }
@@ -82,7 +82,9 @@ def energy_section(energy: xr.Dataset) -> Section:
         place["site"]: [*_blocks(place, "shear" in energy), curve]
         for place in each_place(energy, "site")
     }
-    losses = ", ".join(f"{name} {share:.1%}" for name, share in attrs["losses"].items()) or "none"
+    losses = (
+        ", ".join(f"{name} {100 * share:.3g}%" for name, share in attrs["losses"].items()) or "none"
+    )
     lead = (
         f"One turbine, {attrs['turbine']}, of {attrs['rated_kw']:,.0f} kW at "
         f"{attrs['hub_height']:g} m. Losses: {losses}."

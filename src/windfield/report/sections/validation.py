@@ -7,7 +7,7 @@ from windfield.report.figures import validation as draw
 _MAP_COLUMNS = {
     "method": ("Method", ""),
     "rmse": ("RMSE (m/s)", ".2f"),
-    "me": ("Mean error (m/s)", "+.2f"),
+    "me": ("Mean error (m/s)", "+z.2f"),
     "mae": ("MAE (m/s)", ".2f"),
     "mae_percent": ("MAE (%)", ".1f"),
     "r2": ("R²", ".2f"),
@@ -18,7 +18,7 @@ _MAP_COLUMNS = {
 _HOURLY_COLUMNS = {
     "model": ("Model", ""),
     "rmse": ("RMSE (m/s)", ".2f"),
-    "bias": ("Bias (m/s)", "+.2f"),
+    "bias": ("Bias (m/s)", "+z.2f"),
     "crps": ("CRPS (m/s)", ".2f"),
     "coverage90": ("In the 90% interval", ".0%"),
     "width90": ("Its width (m/s)", ".2f"),

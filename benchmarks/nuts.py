@@ -1,0 +1,79 @@
+"""IM2 beside the same model and priors sampled by NumPyro's NUTS."""
+
+import numpy as np
+from scipy import special
+from scipy.spatial.distance import cdist
+
+from benchmarks.harness import compare, real, timed
+from windfield._tasks import serial_blas
+from windfield.assessment.methods import series_fit
+from windfield.hourly.diurnal.days import DiurnalOptions
+from windfield.hourly.diurnal.linear import MEAN_VARIANCE
+from windfield.hourly.diurnal.priors import JITTER, NOISE_DEVIATION
+
+
+def _sample(month, target):
+    """Draws of the site's speeds, draw × time. The latents are sampled, not integrated out."""
+    import jax
+    import jax.numpy as jnp
+    import numpyro
+    from numpyro.distributions import Normal
+    from numpyro.infer import MCMC, NUTS
+
+    numpyro.enable_x64()
+    priors, basis = month.priors, month.basis
+    points, size = np.vstack([priors.points, target]), basis.shape[1]
+    log_lags, grid = np.log(np.maximum(cdist(points, points), 1e-9)), np.linspace(-30, 4, 30_000)
+    table = np.exp(grid) * special.k1(np.exp(grid))
+
+    def model():
+        rows = numpyro.sample("rows", Normal(priors.centre, priors.deviation).expand([size, 3]))
+        noise = jnp.exp(
+            numpyro.sample("noise", Normal(np.log(0.5 * priors.spread), NOISE_DEVIATION))
+        )
+        rho = jnp.interp(log_lags - rows[:, 1, None, None], grid, table) + JITTER * np.eye(
+            len(points)
+        )
+        scores = numpyro.sample("scores", Normal().expand([size, len(points), 1]))
+        fields = jnp.exp(rows[:, :1]) * (jnp.linalg.cholesky(rho) @ scores)[..., 0]
+        means = numpyro.sample("means", Normal(0, MEAN_VARIANCE**0.5).expand([size, 1]))
+        days = numpyro.sample(
+            "days", Normal(means, jnp.exp(rows[:, 2:])).expand([size, priors.days])
+        )
+        smooth = (fields.T @ basis.T)[:, None] + days.T @ basis.T
+        numpyro.sample("speed", Normal(smooth[:-1], noise), obs=month.values)
+        numpyro.deterministic("site", smooth[-1].ravel())
+
+    sampler = MCMC(NUTS(model), num_warmup=500, num_samples=1000, progress_bar=False)
+    sampler.run(jax.random.PRNGKey(0))
+    draws = {name: np.asarray(values) for name, values in sampler.get_samples().items()}
+    return month.offset + np.random.default_rng(0).normal(
+        draws["site"], np.exp(draws["noise"])[:, None]
+    )
+
+
+def im2_against_nuts():
+    """IM2 with L = 5 on 15 stations in January 2023; one chain of 500 + 1,000 draws."""
+    network = real("netherlands", end="2023-01")
+    complete = np.flatnonzero(np.isfinite(network.speed).all(axis=1))
+    site, network = network.stations.iloc[complete[15:16]], network.take(complete[:15])
+
+    def fit_and_predict():
+        with serial_blas():
+            fitted = series_fit("im2", DiurnalOptions(harmonics=5))(network)
+            return fitted, fitted.predict(site)
+
+    ours, (fitted, speed) = timed(fit_and_predict)
+    theirs, draws = timed(lambda: _sample(fitted.months[0][1], fitted.frame.points(site)), 1)
+    compare("one fit with its prediction", ours, "NumPyro", theirs)
+    for level in (0.05, 0.5, 0.95):
+        whole, *halves = (
+            np.quantile(part, level, axis=0).clip(0) for part in (draws, *np.split(draws, 2))
+        )
+        gap, chance = speed.quantile(level)[0] - whole, (halves[0] - halves[1]) / 2
+        print(
+            f"quantile {level}: mean gap {gap.mean():+.3f} m/s, "
+            f"RMS {np.sqrt(np.mean(gap**2)):.3f}; "
+            f"Monte Carlo error {np.sqrt(np.mean(chance**2)):.3f}"
+        )
+        assert abs(gap.mean()) < 0.15 * speed.scale.mean()

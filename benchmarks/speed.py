@@ -1,0 +1,182 @@
+"""Each step beside its peer, with a check that the answers agree."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import windfield
+from benchmarks.harness import SITE, Absent, compare, plane, process, r_script, real, shared, timed
+from benchmarks.nuts import im2_against_nuts
+from windfield._tasks import serial_blas
+from windfield.assessment.methods import series_fit
+from windfield.assessment.variograms.spatial import fit_each
+from windfield.climate.likelihood import Intervals, fit_groups
+from windfield.geostat.covariance import Covariance
+from windfield.geostat.kriging import Kriging
+from windfield.geostat.shapes import classify
+from windfield.geostat.variogram import PairBins, default_edges
+from windfield.hourly.diurnal.days import DiurnalOptions
+from windfield.terrain.sphere import Frame
+
+COVARIANCE = Covariance.of("exponential", 2, 50, 0.3)
+
+
+def reading():
+    """48 KNMI archives, to speeds and directions on one time axis."""
+    folder = shared("networks/netherlands-raw")
+
+    def with_pandas():
+        table = pd.concat(
+            pd.read_csv(f, skiprows=31, skipinitialspace=True) for f in folder.iterdir()
+        )
+        table["time"] = pd.to_datetime(table["YYYYMMDD"], format="%Y%m%d") + pd.to_timedelta(
+            table["HH"], "h"
+        )
+        return table.pivot(index="time", columns="# STN", values=["FH", "DD"])
+
+    ours, network = timed(lambda: windfield.read(folder, flags=False))
+    theirs, table = timed(with_pandas)
+    np.testing.assert_allclose(network.speed, table["FH"].reindex(network.time).T / 10)
+    compare("reading", ours, "pandas", theirs)
+    compare("with quality flags", timed(lambda: windfield.read(folder))[0], "pandas", theirs)
+
+
+def weibull():
+    """Every station's fits by month and by hour, netherlands."""
+    network = real("netherlands")
+    groups = np.stack([network.months - 1, 12 + network.local_hours(0)])
+    samples = [(speed[speed > 0], groups[:, speed > 0]) for speed in network.speed]
+    ours, fits = timed(lambda: [fit_groups(Intervals.of(s), g, 36) for s, g in samples])
+    parts = [s[(g == n).any(axis=0)] for s, g in samples for n in range(36)]
+    theirs, found = timed(lambda: [stats.weibull_min.fit(part, floc=0) for part in parts], 1)
+    exact = np.concatenate([fit_groups(Intervals.of(s, 0.0), g, 36).k for s, g in samples])
+    np.testing.assert_allclose(exact, np.array(found)[:, 0], rtol=1e-3)
+    compare(f"{36 * len(fits)} fits", ours, "SciPy", theirs)
+
+
+def variograms():
+    """The 8,760 hours of 2023, netherlands. GSTools' fits are scaled from 60 hours."""
+    import gstools
+
+    network = real("netherlands", end=2023)
+    points, edges = plane(network), default_edges(plane(network))
+
+    def estimates():
+        return (bins := PairBins.of(points, edges)), bins.estimate(network.speed[None])
+
+    def with_fits():
+        bins, found = estimates()
+        return fit_each(found, classify(found, bins))
+
+    def fitted(speed):
+        model = gstools.Spherical(dim=2)
+        return model.fit_variogram(*gstools.vario_estimate(points.T, speed, edges), max_eval=20_000)
+
+    ours, (_, found) = timed(estimates)
+    theirs, gammas = timed(
+        lambda: [gstools.vario_estimate(points.T, s, edges)[1] for s in network.speed.T], 1
+    )
+    np.testing.assert_allclose(np.nan_to_num(found.gamma), gammas, atol=1e-9)
+    compare("estimates", ours, "GSTools", theirs)
+    theirs = timed(lambda: [fitted(speed) for speed in network.speed.T[::146]], 1)[0] * 146
+    compare("with a fit and a class", timed(with_fits)[0], "GSTools", theirs)
+
+
+def _scattered(count):
+    rng, axis = np.random.default_rng(0), np.linspace(0, 300, 500)
+    cells = np.stack(np.meshgrid(axis, axis), axis=2).reshape(-1, 2)
+    return rng.uniform(0, 300, (count, 2)), rng.normal(5, 1, count), axis, cells
+
+
+def krige_grid(count):
+    points, values, _, cells = _scattered(count)
+    return Kriging(COVARIANCE, points, values).predict(cells)
+
+
+def kriging():
+    """Value and variance on 500 × 500 cells, and leave-one-out with a fixed variogram."""
+    import gstools
+    from pykrige.ok import OrdinaryKriging
+
+    for count in (50, 500):
+        points, values, axis, cells = _scattered(count)
+        ours, found = timed(lambda count=count: krige_grid(count), 5)
+        model = gstools.Exponential(dim=2, var=2, len_scale=50, nugget=0.3)
+        first = gstools.krige.Ordinary(model, points.T, values, exact=True)
+        second = OrdinaryKriging(
+            *points.T, values, "exponential", {"psill": 2, "range": 150, "nugget": 0.3}
+        )
+        peers = {
+            "GSTools": timed(lambda k=first, c=cells: k(c.T, chunk_size=20_000), 1),
+            "PyKrige": timed(lambda k=second, a=axis: k.execute("grid", a, a), 1),
+        }
+        known = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "z": values})
+        try:
+            code = 'unlist(krige(z~1, ~x+y, known, cells, vgm(2,"Exp",50,.3), debug.level=0)[3:4])'
+            peers["gstat"] = r_script(
+                code, known=known, cells=pd.DataFrame(cells, columns=["x", "y"])
+            )
+        except Absent as lack:
+            print(f"Without gstat: {lack}")
+        for _, result in peers.values():
+            np.testing.assert_allclose(np.ravel(result), np.ravel(found), atol=1e-5)
+        fastest = min(peers, key=lambda name: peers[name][0])
+        peak = process("-c", f"from benchmarks.speed import krige_grid; krige_grid({count})")[1]
+        compare(f"{count} stations", ours, fastest, peers[fastest][0], f", peak {peak:.2f} GB")
+    code = 'krige.cv(z~1, ~x+y, known, vgm(2,"Exp",50,.3), verbose=FALSE)$var1.pred'
+    theirs, wanted = r_script(code, known=known)
+    ours, (mean, _) = timed(lambda: Kriging(COVARIANCE, points, values).leave_one_out())
+    np.testing.assert_allclose(mean, wanted, atol=1e-5)
+    compare("leave-one-out, 500 stations", ours, "gstat", theirs)
+
+
+def pykrige_year(every=12):
+    """Seconds for one site's 8,760 hours, scaled from one hour in ``every``; and those hours."""
+    from pykrige.ok import OrdinaryKriging
+
+    network = real("netherlands", end=2023)
+    points, site = plane(network), pd.DataFrame([SITE], columns=["latitude", "longitude"])
+    x, y, _ = Frame.around(network.stations).points(site).T
+
+    def hour(speed):
+        known = ~np.isnan(speed)
+        return OrdinaryKriging(*points[known].T, speed[known], "spherical").execute("points", x, y)[
+            0
+        ][0]
+
+    seconds, means = timed(lambda: [hour(speed) for speed in network.speed.T[::every]], 1)
+    return seconds * every, np.array(means)
+
+
+def hourly():
+    """One site's 2023 from 47 stations, fit included. PyKrige is scaled from one hour in twelve."""
+    network, (theirs, means) = real("netherlands", end=2023), pykrige_year()
+    ours, found = timed(lambda: windfield.predict(network, SITE))
+    correlation = np.corrcoef(found["mean"][0, ::12], means)[0, 1]
+    assert correlation > 0.95
+    compare("auto", ours, "PyKrige", theirs, f", correlation {correlation:.3f}")
+
+
+def gaps():
+    """IM1 to IM3 on 15 stations and one month, fit and prediction, with 10% of hours missing."""
+    whole = real("netherlands", end="2023-01")
+    site, whole = (
+        whole.stations[-1:],
+        whole.take(np.flatnonzero(np.isfinite(whole.speed).all(axis=1))[:15]),
+    )
+    holed = whole.data.assign(
+        speed=whole.data["speed"].where(np.random.default_rng(0).random(whole.speed.shape) > 0.1)
+    )
+    for name in ("im1", "im2", "im3"):
+        fit = series_fit(name, DiurnalOptions(harmonics=5))
+        with serial_blas():
+            full, gappy = (
+                timed(lambda n=n, fit=fit: fit(n).predict(site))[0]
+                for n in (whole, windfield.Network(holed, 3600))
+            )
+        print(
+            f"{name}: {full:.2f} s whole, {gappy:.2f} s with gaps, {gappy / full:.1f} times as long"
+        )
+
+
+CASES = [reading, weibull, variograms, kriging, hourly, gaps, im2_against_nuts]

@@ -1,0 +1,104 @@
+"""Large networks, worker processes and a cluster."""
+
+import operator
+import os
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from support import SITE, means_network
+
+import windfield
+from windfield import _tasks
+from windfield._progress import listener
+from windfield.assessment.methods import map_fit
+from windfield.climate.means import StationMeans
+from windfield.terrain.sphere import distances_km
+
+
+@pytest.fixture(scope="module")
+def two_climates():
+    """Smooth in the west of the Sahara, and noisy in its east."""
+    rng = np.random.default_rng(0)
+    latitude, longitude = rng.uniform(22, 27, 600), rng.uniform(-8, 28, 600)
+    speed = (5 + np.sin(longitude)) * np.exp(rng.normal(0, np.where(longitude < 10, 0.02, 0.25)))
+    return means_network(speed, latitude=latitude, longitude=longitude)
+
+
+@pytest.mark.parametrize("method", ["auto", "ordinary"])
+def test_a_large_map_has_no_seams_and_its_covariance_varies_by_region(two_climates, method):
+    line = pd.DataFrame(
+        {"latitude": 24.5, "longitude": np.linspace(-7, 27, 20_000), "height": 10.0}
+    )
+    found = map_fit(method)(StationMeans.of(two_climates)).predict(line)
+    # At a station itself the map takes that station's own level.
+    away = distances_km(line, two_climates.stations).min(axis=1) > 1
+    assert np.abs(np.diff(found.mean[0]))[away[1:]].max() < 0.02
+    assert found.sd[0, -5000:].mean() > 3 * found.sd[0, :5000].mean()
+    assert found.mean[0, :5000] == pytest.approx(5 + np.sin(line["longitude"][:5000]), abs=0.35)
+
+
+def test_grouped_folds_are_named_as_such(two_climates):
+    assert "10 groups" in windfield.validate(two_climates, methods="idw").folds
+
+
+def test_a_large_ragged_network_gives_one_mean_and_scenarios():
+    network = windfield.simulate(stations=320, days=6, ragged=1 / 3)
+    series = windfield.predict(network, SITE, scenarios=2)
+    assert series["mean"].mean() == pytest.approx(
+        windfield.map(network, SITE)["mean"].item(), rel=0.01
+    )
+    assert series["scenarios"].notnull().all()
+
+
+def scores(network):
+    found = windfield.validate(network, methods="auto", models="auto")
+    return found.maps, found.hourly
+
+
+def assert_same(first, second):
+    for one, other in zip(first, second, strict=True):
+        pd.testing.assert_frame_equal(one, other, rtol=1e-9)
+
+
+def test_worker_processes_give_the_same_results(simulated, monkeypatch):
+    monkeypatch.setenv("WINDFIELD_CORES", "1")
+    alone = scores(simulated)
+    monkeypatch.setattr(_tasks, "core_count", lambda: 2)
+    monkeypatch.setattr(_tasks, "_locally", _tasks._POOL.run)
+    assert_same(alone, scores(simulated))
+
+
+def test_a_cluster_gives_the_same_results_when_a_worker_is_ended(simulated, tmp_path, run, files):
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as scheduler:
+        address = scheduler.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        command += ["--nthreads", "1", "--no-dashboard", "--host", "127.0.0.1"]
+        quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
+        workers = [subprocess.Popen(command, **quiet) for _ in range(2)]
+
+        def end_a_worker(title, done, total):
+            if done == 2:
+                workers[0].kill()
+
+        token = listener.set(end_a_worker)
+        try:
+            with Client(address, set_as_default=False) as client:
+                client.wait_for_workers(2, timeout=120)
+            with windfield.cluster(address):
+                remote = scores(simulated)
+                assert os.getpid() not in _tasks.run_tasks(operator.call, [os.getpid] * 2, "Where")
+            assert workers[0].poll() is not None
+            grid = run("map", *files, "--json", "--scheduler", address).json["grid"]
+        finally:
+            listener.reset(token)
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+            time.sleep(0.2)
+    assert_same(scores(simulated), remote)
+    assert grid == run("map", *files, "--json").json["grid"]
