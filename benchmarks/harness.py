@@ -81,7 +81,7 @@ def r_script(code, **tables):
             table.to_csv(Path(folder, f"{name}.csv"), index=False)
         loads = "".join(f'{name} <- read.csv("{name}.csv");' for name in tables)
         script = f"suppressMessages(library(gstat)); {loads} "
-    script += f"t <- system.time(r <- {code})[[3]]; cat(t, r)"
+        script += f"t <- system.time(r <- {code})[[3]]; cat(t, r)"
         printed = subprocess.check_output(["Rscript", "-e", script], cwd=folder, text=True)
     seconds, *numbers = map(float, printed.split())
     return seconds, np.array(numbers)
@@ -90,7 +90,7 @@ def r_script(code, **tables):
 def compare(what, ours, peer, theirs, more=""):
     print(
         f"{what}: windfield {ours:.3g} s, {peer} {theirs:.3g} s, "
-f"{theirs / ours:.1f} times as fast{more}",
+        f"{theirs / ours:.1f} times as fast{more}",
         flush=True,
     )
 

@@ -75,7 +75,8 @@ class Plant:
             return {"shear_used": np.nan, "notes": []}
         source = "the given law" if self.stated_gain(np.ones(1)) is not None else source
         exponent = np.log(gain) / np.log(self.hub_height / height)
-        note = f"{name}: from {height:g} to {self.hub_height:g} m by {source}, an exponent of {exponent:.2f}."
+        note = f"{name}: from {height:g} to {self.hub_height:g} m by {source}, "
+        note += f"an exponent of {exponent:.2f}."
         return {"shear_used": exponent, "notes": [note]}
 
     def height_doubt(self, height: Array, shear_sd: float = SHEAR_DEVIATION) -> Array:

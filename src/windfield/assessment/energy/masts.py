@@ -76,7 +76,7 @@ def mast_wind(
     doubts, years, warnings = record_doubts(place["mast"].iloc[0], mast, speed, found)
     factor = 1.0 if found is None else float(known_mean(found.completed) / known_mean(speed))
     at_hub = factor * speed * (gains.mean() if hours is None else gains[hours])
-    facts = shear | {
+    facts: dict[str, Any] = shear | {
         "measured_height": place["height"].iloc[0],
         "measured_speed": known_mean(speed),
     }
