@@ -47,7 +47,7 @@ def windkit_files():
     network = real("netherlands")
     speed = 7 * np.random.default_rng(0).weibull(2.2, 2000)
     ours = windfield.stats(
-        windfield.read(pd.DataFrame({"time": network.time[:2000], "speed": speed}))
+        windfield.read(pd.DataFrame({"time": network.time[:2000], "speed": speed}), flags=False)
     )
     theirs = windkit.weibull.fit_weibull_wasp_m1_m3_fgtm(
         speed.mean(), np.mean(speed**3), np.mean(speed > speed.mean())

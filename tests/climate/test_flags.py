@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import changed, real
+from support import changed, network_of, real
 
 import windfield
 from windfield.network.network import FLAGS
@@ -74,3 +74,8 @@ def test_flags_can_be_switched_off(simulated, tmp_path):
     windfield.save(changed(simulated, 0, during(slice(5, 6), lambda v: 80.0)), tmp_path / "n.nc")
     assert np.isnan(windfield.read(tmp_path / "n.nc").speed[0, 5])
     assert windfield.read(tmp_path / "n.nc", flags=False).speed[0, 5] == 80
+
+
+def test_a_series_that_jumps_all_the_time_has_no_spikes():
+    speed = np.round(9 * np.random.default_rng(0).weibull(1.3, 8760))
+    assert not with_flags(network_of(speed)).data["flags"].any()

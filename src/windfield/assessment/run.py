@@ -84,8 +84,13 @@ def _prepare_worker(number: int) -> None:
     is_water(0.0, 0.0)
 
 
+def prepare_workers() -> None:
+    """Have the worker processes get ready for the folds, while this one goes on."""
+    start_workers(_prepare_worker)
+
+
 def _for_whole_record(fit: MapFit, means: StationMeans) -> FittedMap:
-    """The rivals' months would take a quarter of the run; ``validate`` gives them."""
+    """The rivals' months would take a third of the run; ``validate`` gives them."""
     return fit(means.whole_record())
 
 
@@ -138,7 +143,7 @@ def assess(
 ) -> Assessment:
     """Run the steps on a study of the network."""
     if study.network.speed.size > _WORTH_WORKERS:
-        start_workers(_prepare_worker)
+        prepare_workers()
     layers = Layers.of(map_fit(plan.method)(study.means), study.means, plan.plant)
     attrs = provenance(study.network) | {"method": plan.method, "model": plan.model}
     attrs |= {"height": study.height, "map_parameters": layers.fitted.describe()}
@@ -148,7 +153,7 @@ def assess(
     if len(study.sites):
         found = _at_sites(found, study, layers, plan, network)
     methods = {name: map_fit(name) for name in (plan.method, *METHODS)}
-    for name in {"idw", "residual"} - {plan.method}:
+    for name in {"idw", "ordinary", "residual"} - {plan.method}:
         methods[name] = partial(_for_whole_record, methods[name])
     models = {name: series_fit(name) for name in (plan.model, "kriging") if network.step}
     folds = make_folds(study.network.stations, most=60)

@@ -10,8 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from windfield._arrays import Array, known_mean, ratio
-from windfield._progress import progress
-from windfield._tasks import serial_blas
+from windfield._tasks import run_tasks
 from windfield.assessment.study import provenance
 from windfield.assessment.variables import gather
 from windfield.climate import profiles, rose
@@ -22,21 +21,23 @@ from windfield.errors import InputError
 from windfield.network.coverage import coverage_warnings
 from windfield.network.network import FLAGS, Network
 
+_BATCH = 6
+
 
 class _Calendar:
     """The month, hour and block of each of a network's times, worked out once."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, network: Network, offsets: Array) -> None:
+        self.network, self.offsets = network, offsets
         self.blocks = weather_blocks(network.slots, network.step)
-        self.hours = {offset: network.local_hours(offset) for offset in set(network.offsets)}
+        self.hours = {offset: network.local_hours(offset) for offset in set(offsets)}
         self.month_count = network.midpoints.year.to_numpy() * 12 + network.months - 1
 
     def sample(self, rows: Array) -> Sample:
         network = self.network
         known = ~np.isnan(network.speed[rows])
         times = np.nonzero(known)[1]
-        hours = np.stack([self.hours[offset] for offset in network.offsets[rows]])[known]
+        hours = np.stack([self.hours[offset] for offset in self.offsets[rows]])[known]
         return Sample(
             network.speed[rows][known],
             network.direction[rows][known],
@@ -57,7 +58,7 @@ def _record(calendar: _Calendar, rows: Array, sample: Sample) -> dict[str, Any]:
         "records": len(sample.speed),
         "coverage": len(sample.speed) / (len(rows) * len(network.time)),
         "availability": counts / (len(rows) * np.bincount(month_of)),
-        "utc_offset": np.median(network.offsets[rows]) if zoned else np.nan,
+        "utc_offset": np.median(calendar.offsets[rows]) if zoned else np.nan,
         "annual_mean": annual,
         "interannual_variation": profiles.variation(annual),
     }
@@ -76,6 +77,20 @@ def _typicality(sample: Sample, longer: Sample) -> dict[str, Any]:
     usual = profiles.month_hour_means(longer.speed, longer.months, cell(longer) % 24).ravel()
     share = ratio(known_mean(sample.speed), known_mean(usual[cell(sample)]))
     return {"long_record_mean": known_mean(longer.speed), "share_of_usual": share}
+
+
+def _statistics(
+    options: ClimateOptions, job: tuple[Any, Any, Array, list[int]]
+) -> list[dict[str, Any]]:
+    """Of a part of the network, whose stations form groups of these sizes."""
+    network, reference, offsets, sizes = job
+    calendar, found = _Calendar(network, offsets), []
+    longer = None if reference is None else _Calendar(reference, offsets)
+    for rows in np.split(np.arange(len(network)), np.cumsum(sizes)[:-1]):
+        sample = calendar.sample(rows)
+        values = _record(calendar, rows, sample) | sample.statistics(options)
+        found.append(values | ({} if longer is None else _typicality(sample, longer.sample(rows))))
+    return found
 
 
 def _omitted(network: Network) -> dict[str, str]:
@@ -118,7 +133,7 @@ def station_climate(
     ``reference`` is a longer record of the same stations, against which the period is judged.
     """
     options = options or ClimateOptions()
-    calendar, omitted = _Calendar(network), _omitted(network)
+    calendar, omitted = _Calendar(network, network.offsets), _omitted(network)
     options = replace(options, has_directions="directions" not in omitted)
     longer = None
     if reference is not None and len(reference.time) > len(network.time):
@@ -127,16 +142,25 @@ def station_climate(
             raise InputError(
                 "The reference lacks some stations. Give the network before selection."
             )
-        longer = _Calendar(reference.take(same))
-
-    def statistics(rows: Array) -> dict[str, Any]:
-        sample = calendar.sample(rows)
-        values = _record(calendar, rows, sample) | sample.statistics(options)
-        return values | ({} if longer is None else _typicality(sample, longer.sample(rows)))
+        longer = reference.take(same)
 
     members = list(np.arange(len(network))[:, None] if groups is None else groups.values())
-    with serial_blas():
-        found = [statistics(rows) for rows in progress(members, "Station climates")]
+
+    def part_of(whole: Network | None, batch: list[Array]) -> Network | None:
+        return None if whole is None else whole.take(np.concatenate(batch))
+
+    batches = [members[start : start + _BATCH] for start in range(0, len(members), _BATCH)]
+    jobs = [
+        (
+            part_of(network, b),
+            part_of(longer, b),
+            network.offsets[np.concatenate(b)],
+            list(map(len, b)),
+        )
+        for b in batches
+    ]
+    parts = run_tasks(partial(_statistics, options), jobs, "Station climates")
+    found = [row for part in parts for row in part]
     places, months = _places(network, groups), np.unique(calendar.month_count)
     text = partial(np.array, dtype=object)
     coords = {

@@ -16,6 +16,8 @@ from windfield.errors import InputError
 if TYPE_CHECKING:
     from windfield import Assessment
 
+# With an input of this many bytes, the workers start while it is read.
+_WORTH_WORKERS = 2_000_000
 _WRITTEN = ("report.html", "results.json", "series.csv", "map.tif", "maps.nc")
 Folder = Annotated[Path, option("Folder for the report and its data.", "DIR", "-o", "--output")]
 
@@ -66,6 +68,10 @@ def assess(
     inputs += (campaign or []) + (assumptions.reference or [])
     protect_inputs([output / name for name in _WRITTEN], inputs)
     with working(scheduler):
+        if sum(path.stat().st_size for path in source.inputs if path.is_file()) > _WORTH_WORKERS:
+            from windfield.assessment.run import prepare_workers
+
+            prepare_workers()
         sites = places.table(source)
         settings = area.arguments() | machine.arguments() | assumptions.arguments(source)
         assessment = windfield.assess(

@@ -63,7 +63,9 @@ def fit_family(family: str, intervals: Intervals) -> FamilyFit:
     # An exponential forgets its location once it is cut off at the calm.
     reach = (0.0, 0.0) if family == "exponential" else (mean - 30 * spread, mean + 5 * spread)
     bounds = [reach, (np.log(spread) - 3, np.log(spread) + 6)]
-    found = optimize.minimize(loss, [np.clip(mean, *reach), np.log(spread)], bounds=bounds)
+    found = optimize.minimize(
+        loss, [np.clip(mean, *reach), np.log(spread)], bounds=bounds, options={"ftol": 1e-7}
+    )
     return FamilyFit(
         found.x[0], np.exp(found.x[1]), np.corrcoef(x, y)[0, 1], -found.fun * counts.sum()
     )

@@ -31,13 +31,12 @@ def _matern(t: Array, smoothness: float) -> Array:
 
 _CORRELATIONS: dict[str, Callable[[Array], Array]] = {
     "spherical": _spherical,
-    "exponential": lambda t: np.exp(-t),
     "gaussian": lambda t: np.exp(-t * t),
     "hole": lambda t: np.sinc(t / np.pi),
     "cycle": lambda t: np.cos(2 * np.pi * t),
     "linear": lambda t: -t,
 }
-KINDS = ("matern", *_CORRELATIONS)
+KINDS = ("exponential", "matern", *_CORRELATIONS)
 
 
 @dataclass(frozen=True)
@@ -69,8 +68,14 @@ class Structure:
 
     def covariance(self, lag: Array) -> Array:
         """Covariance at a lag given in the unit of ``range``."""
-        t = lag * (1.0 / self.range)
-        rho = _matern(t, self.smoothness) if self.kind == "matern" else _CORRELATIONS[self.kind](t)
+        if self.kind == "exponential":
+            # Maps spend their time here, so it makes one array and no more.
+            rho = lag * (-1.0 / self.range)
+            np.exp(rho, out=rho)
+        elif self.kind == "matern":
+            rho = _matern(lag / self.range, self.smoothness)
+        else:
+            rho = _CORRELATIONS[self.kind](lag / self.range)
         rho *= self.sill
         return rho
 

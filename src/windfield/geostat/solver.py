@@ -85,8 +85,8 @@ class KrigingSystem:
             return np.asarray(cross @ self._whiten.T)
         # The whitener is triangular: going by panels skips nearly half of the work.
         white = np.empty_like(cross)
-        for start in range(0, size, 96):
-            stop = start + 96
+        for start in range(0, size, 64):
+            stop = start + 64
             np.matmul(cross[:, :stop], self._whiten[start:stop, :stop].T, out=white[:, start:stop])
         return white
 

@@ -68,7 +68,7 @@ def by_station(
     """Split a file's rows by a station column. Each station takes its last known ``place``."""
     cells, codes = table.distinct(column)
     ids, id_of_cell = np.unique(cells.to_numpy(zero_copy_only=False), return_inverse=True)
-    codes = id_of_cell[codes]
+    codes = id_of_cell.astype(np.uint16 if len(ids) < 2**16 else int)[codes]
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     series = []
     for station, rows in zip(ids, groups, strict=False):

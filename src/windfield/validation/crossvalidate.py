@@ -11,7 +11,7 @@ from windfield._arrays import Array
 from windfield._tasks import run_tasks
 from windfield.climate.means import StationMeans
 from windfield.network.network import Network
-from windfield.validation.contracts import MapFit, SeriesFit
+from windfield.validation.contracts import FittedMap, FittedSeries, MapFit, SeriesFit
 from windfield.validation.folds import Folds
 from windfield.validation.scores import series_scores
 
@@ -25,8 +25,8 @@ def as_sites(stations: pd.DataFrame) -> pd.DataFrame:
     return stations.drop(columns=["records", "mean_as_read"])
 
 
-def _map_fold(fit: MapFit, kept: StationMeans, means: StationMeans, out: Array) -> pd.DataFrame:
-    estimate = fit(kept).predict(as_sites(means.stations[out]))
+def _map_fold(fitted: FittedMap, means: StationMeans, out: Array) -> pd.DataFrame:
+    estimate = fitted.predict(as_sites(means.stations[out]))
     names = means.stations.index.to_numpy()[out]
     periods = means.periods[: len(estimate.mean)]
     observed = np.where(means.well_covered, means.observed, np.nan)[: len(periods), out]
@@ -38,11 +38,9 @@ def _map_fold(fit: MapFit, kept: StationMeans, means: StationMeans, out: Array) 
     return pd.DataFrame(labels | {name: values.ravel() for name, values in columns.items()})
 
 
-def _series_fold(
-    fit: SeriesFit, others: Network, network: Network, out: Array
-) -> tuple[list[Row], Row]:
+def _series_fold(fitted: FittedSeries, network: Network, out: Array) -> tuple[list[Row], Row]:
     """The scores, and for each station a week of what was predicted and observed."""
-    predicted = fit(others).predict(as_sites(network.stations[out]))
+    predicted = fitted.predict(as_sites(network.stations[out]))
     rows: list[Row] = []
     weeks: Row = {}
     for row, station in enumerate(np.flatnonzero(out)):
@@ -68,12 +66,19 @@ def _fold(
     network: Network | None,
     out: Array,
 ) -> tuple[dict[str, pd.DataFrame], dict[str, tuple[list[Row], Row]]]:
-    kept = means.take(~out)
-    maps = {name: _map_fold(fit, kept, means, out) for name, fit in methods.items()}
-    if network is None:
-        return maps, {}
-    others = network.take(~out)
-    return maps, {name: _series_fold(fit, others, network, out) for name, fit in models.items()}
+    kept, series, shared = means.take(~out), {}, {}
+    if network is not None:
+        others = network.take(~out)
+        for name, fit in models.items():
+            fitted = fit(others)
+            series[name] = _series_fold(fitted, network, out)
+            # A model that stands on the map of its own name has just fitted that map.
+            if (own := getattr(fitted, "map", None)) and np.array_equal(own.steps, kept.steps[1:]):
+                shared[name] = own
+    maps = {
+        name: _map_fold(shared.get(name) or fit(kept), means, out) for name, fit in methods.items()
+    }
+    return maps, series
 
 
 def _median_week(scores: pd.DataFrame, weeks: Row) -> pd.DataFrame:

@@ -152,7 +152,9 @@ def _split_evenly(
             arrow_csv.ReadOptions(column_names=labels, block_size=1 << 20, use_threads=False),
             arrow_csv.ParseOptions(delimiter=separator, quote_char=quoted and '"'),
             arrow_csv.ConvertOptions(
-                include_columns=used, column_types=dict.fromkeys(used, pa.string())
+                include_columns=used,
+                column_types=dict.fromkeys(used, pa.string()),
+                check_utf8=False,
             ),
         )
     except pa.ArrowInvalid:
@@ -197,12 +199,12 @@ def _split_ragged(
 def _without_clutter(table: Table) -> Table:
     if not len(table):
         return table
-    first = pc.utf8_trim_whitespace(table.cells[0])
+    first = pc.ascii_trim_whitespace(table.cells[0])
     others = [column for position, column in table.cells.items() if position]
     bare = np.ones(len(table), bool)
     for column in others or [first]:
         if bare.any():
-            bare &= pc.equal(pc.utf8_trim_whitespace(column), "").to_numpy(zero_copy_only=False)
+            bare &= pc.equal(pc.ascii_trim_whitespace(column), "").to_numpy(zero_copy_only=False)
     drop = np.zeros(len(table), bool)
     if bare.any():
         # A lone date or station code is a row without values, and no remark.
@@ -214,7 +216,7 @@ def _without_clutter(table: Table) -> Table:
     repeated = ~drop
     for position in list(table.cells)[:2]:
         if repeated.any():
-            cell = pc.utf8_trim(table.cells[position], "# ")
+            cell = pc.ascii_trim(table.cells[position], "# ")
             repeated &= pc.equal(cell, table.names[position]).to_numpy(zero_copy_only=False)
     return table.rows(~drop & ~repeated)
 

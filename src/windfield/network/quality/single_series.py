@@ -6,7 +6,7 @@ import numpy as np
 
 from windfield._arrays import Array, known_mean
 from windfield.errors import listing
-from windfield.network.network import DAY, HOUR
+from windfield.network.network import DAY
 from windfield.network.quality.neighbourhood import Neighbourhood
 
 HIGHEST_SPEED = 75.0
@@ -20,12 +20,12 @@ def impossible(view: Neighbourhood) -> Array:
 
 
 def spikes(view: Neighbourhood) -> Array:
-    """One value at least 10 m/s and 60% above both of the values beside it."""
+    """One value 60% above both of those beside it, and by 10 m/s and 8 usual changes or more."""
     found = view.nothing()
-    least = 10.0 if view.network.step <= HOUR else 15.0
     for row, speed in enumerate(view.speed):
         times = np.flatnonzero(~np.isnan(speed))
         values = speed[times]
+        least = max(10.0, 8 * float(np.nan_to_num(known_mean(np.abs(np.diff(values))))))
         beside = np.maximum(values[:-2], values[2:])
         jumps = (values[1:-1] - beside > least) & (values[1:-1] > 1.6 * beside)
         for index in np.flatnonzero(jumps):
