@@ -17,7 +17,7 @@ def _sample(month, target):
     import jax
     import jax.numpy as jnp
     import numpyro
-    from numpyro.distributions import Normal
+    from numpyro.distributions import MultivariateNormal, Normal
     from numpyro.infer import MCMC, NUTS
 
     numpyro.enable_x64()
@@ -34,22 +34,26 @@ def _sample(month, target):
         rho = jnp.interp(log_lags - rows[:, 1, None, None], grid, table) + JITTER * np.eye(
             len(points)
         )
-        scores = numpyro.sample("scores", Normal().expand([size, len(points), 1]))
-        fields = jnp.exp(rows[:, :1]) * (jnp.linalg.cholesky(rho) @ scores)[..., 0]
+        among, cross, variance = rho[:, :-1, :-1], rho[:, :-1, -1], jnp.exp(2 * rows[:, 0])
+        fields = numpyro.sample("fields", MultivariateNormal(0.0, variance[:, None, None] * among))
         means = numpyro.sample("means", Normal(0, MEAN_VARIANCE**0.5).expand([size, 1]))
         days = numpyro.sample(
             "days", Normal(means, jnp.exp(rows[:, 2:])).expand([size, priors.days])
         )
-        smooth = (fields.T @ basis.T)[:, None] + days.T @ basis.T
-        numpyro.sample("speed", Normal(smooth[:-1], noise), obs=month.values)
-        numpyro.deterministic("site", smooth[-1].ravel())
+        by_day = days.T @ basis.T
+        numpyro.sample(
+            "speed", Normal((fields.T @ basis.T)[:, None] + by_day, noise), obs=month.values
+        )
+        # No data bear on the site's own field, so it is drawn afterwards, which mixes far better.
+        weights = jnp.linalg.solve(among, cross[..., None])[..., 0]
+        unseen = variance * (1 + JITTER - (weights * cross).sum(axis=1)) @ basis.T**2
+        numpyro.deterministic("mean", ((weights * fields).sum(axis=1) @ basis.T + by_day).ravel())
+        numpyro.deterministic("sd", jnp.tile(jnp.sqrt(unseen + noise**2), priors.days))
 
     sampler = MCMC(NUTS(model), num_warmup=500, num_samples=1000, progress_bar=False)
     sampler.run(jax.random.PRNGKey(0))
     draws = {name: np.asarray(values) for name, values in sampler.get_samples().items()}
-    return month.offset + np.random.default_rng(0).normal(
-        draws["site"], np.exp(draws["noise"])[:, None]
-    )
+    return month.offset + np.random.default_rng(0).normal(draws["mean"], draws["sd"])
 
 
 def im2_against_nuts():

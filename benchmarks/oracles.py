@@ -11,6 +11,7 @@ from benchmarks.harness import SITE, real
 
 
 def _agree(what, ours, theirs, tolerance):
+    ours, theirs = np.asarray(ours), np.asarray(theirs)
     np.testing.assert_allclose(ours, theirs, rtol=tolerance)
     print(f"{what}: greatest relative difference {np.max(np.abs(np.divide(ours, theirs) - 1)):.1e}")
 

@@ -31,6 +31,8 @@ def test_weibull_energy_equals_numerical_integration(name):
     "columns",
     [
         {"Wind speed [m/s]": SPEED, "Power [kW]": POWER},
+        {"Speed": SPEED, "Power (K W)": POWER},
+        {"Speed": SPEED, "Power in megawatts": np.divide(POWER, 1000)},
         {"speed": SPEED[::-1], "power": POWER[::-1]},
         {"wind_speed": SPEED, "value": np.multiply(POWER, 1000)},
         {"P (MW)": np.divide(POWER, 1000), "v (km/h)": np.multiply(SPEED, 3.6)},

@@ -15,8 +15,13 @@ from windfield.maps import features
 from windfield.network.campaign import with_campaign
 from windfield.network.coverage import coverage_warnings
 from windfield.network.network import DEFAULT_HEIGHT, Network
+from windfield.network.simulate import SIMULATED
 from windfield.network.spatial import for_interpolation, site_warnings
 from windfield.terrain.covariates import Landscape, columns
+from windfield.terrain.sphere import distances_km
+
+# Warnings of no skill, or of a site unlike every station, come first.
+_GRAVEST = (SIMULATED, "Interpolation does little", "Site ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +89,7 @@ class Study:
             notes.append(
                 f"Unknown where the wind is estimated, so done without: {listing(lacking)}."
             )
-        if "elevation" in lacking and np.nanstd(stations["elevation"]) > 150:
+        if "elevation" in lacking and _is_mountainous(stations.dropna(subset="elevation")):
             warnings.append(
                 "The land is mountainous, and the elevation is not known where the wind is "
                 "estimated. Give --dem FILE, or --at LAT,LON,ELEVATION."
@@ -113,6 +118,13 @@ class Study:
         return names | {name: ("site", self.sites[name].to_numpy(float)) for name in facts}
 
 
+def _is_mountainous(stations: pd.DataFrame) -> bool:
+    """Whether neighbours usually differ by 100 m, which a tilted plain does not make them."""
+    nearest = (distances_km(stations, stations) + np.diag([np.inf] * len(stations))).argmin(axis=1)
+    elevation = stations["elevation"].to_numpy()
+    return bool(np.median(np.abs(elevation - elevation[nearest])) > 100)
+
+
 def provenance(network: Network, *warnings: str) -> dict[str, Any]:
     """The attributes that every result carries."""
     return {
@@ -130,4 +142,5 @@ def joined(attrs: dict[str, Any], *others: dict[str, Any]) -> dict[str, Any]:
     merged = {key: value for part in parts for key, value in part.items()}
     for key in ("warnings", "notes"):
         merged[key] = list(dict.fromkeys(line for part in parts for line in part.get(key, ())))
+    merged["warnings"].sort(key=lambda line: not line.startswith(_GRAVEST))
     return merged

@@ -34,8 +34,10 @@ def _roles(names: list[str]) -> list[int]:
 
 
 def _power_unit(text: str) -> str | None:
-    found = re.search(r"(?i)(?:^|[^a-z])([km]?w)(?:[^a-z]|$)", text)
-    return found[1].lower() if found else None
+    found = re.search(
+        r"(?:^|[^a-z])(?:([km])(?:ilo|ega)?[ _-]?)?w(?:atts?)?(?:[^a-z]|$)", text.lower()
+    )
+    return f"{found[1] or ''}w" if found else None
 
 
 def _kilowatts(table: Table, column: int, unit: str | None) -> Array:

@@ -12,9 +12,10 @@ def hourly_band(series: xr.Dataset, most: int = 2200) -> Figure:
     part = series.isel(time=slice(-most, None)).reset_coords(drop=True)
     table = part[["mean", "q05", "q95"]].to_dataframe()
     step = pd.Timedelta(seconds=series.attrs["step_seconds"])
-    # An empty row after each gap keeps the lines from bridging it.
-    before_gap = table.index[:-1][np.diff(table.index) > 1.5 * step]
-    table = table.reindex(table.index.union(before_gap + step)).round(2)
+    # An empty row at each edge of a gap keeps the line and the band from bridging it.
+    gaps, edge = np.diff(table.index) > 1.5 * step, pd.Timedelta(minutes=1)
+    edges = (table.index[:-1][gaps] + edge).union(table.index[1:][gaps] - edge)
+    table = table.reindex(table.index.union(edges)).round(2)
     x = list(table.index.strftime("%Y-%m-%d %H:%M"))
     shaded = band(x, table["q05"].fillna(0), table["q95"].fillna(0), "90% interval")
     return figure(
