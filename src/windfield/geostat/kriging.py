@@ -41,14 +41,19 @@ class Kriging:
             return self._predict_from(self._nearest(targets, 0), targets, drift)
         mean, variance = np.empty(len(targets)), np.empty(len(targets))
         system, covariance = self.system, self.covariance
+        # On a grid, the correlations alone are taken in single precision, which is several times as
+        # quick. A nugget keeps what that costs near a millionth of the result.
+        steady = covariance.nugget > 0.01 * covariance.variance and "linear" not in covariance.name
+        precision = np.float32 if steady and len(targets) >= 5000 else np.float64
 
         def fill(block: slice) -> None:
-            cross = covariance.toward(covariance.distances(targets[block], self.points))
+            lags = covariance.distances(targets[block], self.points).astype(precision, copy=False)
+            cross = covariance.toward(lags).astype(float, copy=False)
             mean[block], variance[block] = system.predict(
                 self.values, cross, covariance.variance, None if drift is None else drift[block]
             )
 
-        in_blocks(fill, len(targets), max(256, 100_000 // len(self.points)))
+        in_blocks(fill, len(targets), max(512, 100_000 // len(self.points)))
         return mean, variance
 
     def leave_one_out(self) -> tuple[Array, Array]:

@@ -24,6 +24,8 @@ def average(values: Mapping[str, Array], groups: Array, size: int) -> dict[str, 
 def usual_step(seconds: Array) -> int:
     """The median gap in seconds between sorted distinct stamps; 0 for a single stamp."""
     gaps = np.diff(seconds)
+    if len(gaps) and 2 * np.count_nonzero(gaps == gaps[0]) > len(gaps):
+        return int(gaps[0])
     return int(np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2]) if len(gaps) else 0
 
 

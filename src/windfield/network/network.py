@@ -102,7 +102,9 @@ class Network:
             given = table[name].to_numpy(kind)
             columns[name] = np.where(pd.isna(given), defaults.get(name, np.nan), given).astype(kind)
         direction = measured.get("direction", np.nan)
-        measured["direction"] = np.where(speed > 0, np.mod(direction, 360.0), np.nan)
+        measured["direction"] = np.where(speed > 0, direction, np.nan)
+        outside = (measured["direction"] < 0) | (measured["direction"] >= 360)
+        measured["direction"][outside] %= 360.0
         data = xr.Dataset(
             {name: (("station", "time"), values) for name, values in measured.items()},
             {"station": ids, "time": time.as_unit("ns")}

@@ -199,25 +199,29 @@ def _split_ragged(
 def _without_clutter(table: Table) -> Table:
     if not len(table):
         return table
-    first = pc.ascii_trim_whitespace(table.cells[0])
+    first = table.cells[0]
     others = [column for position, column in table.cells.items() if position]
     bare = np.ones(len(table), bool)
     for column in others or [first]:
-        if bare.any():
-            bare &= pc.equal(pc.ascii_trim_whitespace(column), "").to_numpy(zero_copy_only=False)
+        rows = np.flatnonzero(bare)
+        cells = column if len(rows) == len(table) else column.take(rows)
+        blank = pc.or_(pc.ascii_is_space(cells), pc.equal(pc.binary_length(cells), 0))
+        bare[rows] = blank.to_numpy(zero_copy_only=False)
     drop = np.zeros(len(table), bool)
     if bare.any():
         # A lone date or station code is a row without values, and no remark.
-        cell = first.filter(bare)
+        cell = pc.utf8_trim_whitespace(first.filter(bare))
         remark = pc.match_substring_regex(cell, r"^$|^#|^\PN*$|\pL{3}.* .*\pL{3}|\pL:")
         drop[bare] = remark.to_numpy(zero_copy_only=False)
         if remarks := pc.sum(pc.and_(remark, pc.not_equal(cell, ""))).as_py():
             table.notes.append(f"Lines that hold only a remark, passed over: {remarks}.")
+    # A search of the raw bytes spares the usual file, which never repeats its header.
+    if table.names[0].encode() not in (first.buffers()[2] or pa.py_buffer(b"")).to_pybytes():
+        return table.rows(~drop)
     repeated = ~drop
     for position in list(table.cells)[:2]:
-        if repeated.any():
-            cell = pc.ascii_trim(table.cells[position], "# ")
-            repeated &= pc.equal(cell, table.names[position]).to_numpy(zero_copy_only=False)
+        cell = pc.ascii_trim(table.cells[position], "# ")
+        repeated &= pc.equal(cell, table.names[position]).to_numpy(zero_copy_only=False)
     return table.rows(~drop & ~repeated)
 
 

@@ -29,7 +29,7 @@ class Text:
         size = max(1 << 18, 12 * (self.data.find(b"\n") + 1))
         lines = self.data[:size].split(b"\n")
         whole = lines[:-1] if len(self.data) > size and len(lines) > 1 else lines
-        return [line.decode(errors="replace") for line in whole[:HEAD_LINES]]
+        return b"\n".join(whole[:HEAD_LINES]).decode(errors="replace").split("\n")
 
     @cached_property
     def folded_head(self) -> str:
