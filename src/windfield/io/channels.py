@@ -9,7 +9,7 @@ from windfield.errors import InputError, listing
 from windfield.io.cells import celsius, hectopascals, read_directions, read_speeds
 from windfield.io.options import ReadOptions
 from windfield.io.series import measured
-from windfield.io.tables.names import Meaning, meaning_of
+from windfield.io.tables.names import Meaning
 from windfield.io.tables.table import Table
 from windfield.network.vectors import direction_of
 
@@ -62,11 +62,23 @@ def _from_components(table: Table, meanings: list[Meaning], unit: str | None) ->
 
 
 def _vane_for(speed: Meaning, vanes: list[int], meanings: list[Meaning], wide: bool) -> int | None:
+    """A station's own vane; on a mast the nearest in height, and then in name."""
     if wide:
         return next((vane for vane in vanes if meanings[vane].rest == speed.rest), None)
-    return min(
-        vanes, key=lambda v: abs((meanings[v].height or 0) - (speed.height or 0)), default=None
-    )
+
+    def distance(vane: int) -> tuple[float, bool]:
+        own = meanings[vane]
+        return abs((own.height or 0) - (speed.height or 0)), own.rest != speed.rest
+
+    return min(vanes, key=distance, default=None)
+
+
+def _one_of_each_unit(speeds: list[int], meanings: list[Meaning]) -> list[int]:
+    """Columns that differ only in their unit are one speed, and the first is enough."""
+    kinds = [meanings[column] for column in speeds]
+    units = {kind.unit for kind in kinds} - {None}
+    same = len({(kind.rest, kind.height) for kind in kinds}) == 1 and len(units) == len(kinds)
+    return speeds[:1] if same else speeds
 
 
 def wind_channels(
@@ -77,7 +89,7 @@ def wind_channels(
     Several speed columns are a mast's if they name heights, and stations' if they differ in another
     word. Anything else is a choice that only the user can make.
     """
-    speeds = _having(meanings, "speed")
+    speeds = _one_of_each_unit(_having(meanings, "speed"), meanings)
     vanes = _having(meanings, "direction")
     if options.speed_column:
         speeds = _named(table, options.speed_column)
@@ -116,16 +128,3 @@ def _own_spelling(name: str, words: str) -> str:
     first, last = words.split()[0], words.split()[-1]
     start, end = name.lower().find(first), name.lower().rfind(last)
     return name[start : end + len(last)] if 0 <= start <= end else words
-
-
-def station_channels(table: Table, columns: list[int], options: ReadOptions) -> list[Channel]:
-    """A wide table: each of these columns is the speed at the station that it names."""
-    channels = []
-    for column in columns:
-        name = table.names[column]
-        unit = meaning_of(name).unit
-        speed = read_speeds(table, column, unit, options.unit)
-        station = name[: max(name.rfind("("), name.rfind("["))].strip() if unit else name
-        channels.append(Channel(name, {"speed": speed}, station=station or name))
-    table.notes.append(f"Each of {len(columns)} columns was read as one station's speed.")
-    return channels

@@ -53,7 +53,9 @@ def places_from(table: Table, crs: str | None, what: str) -> pd.DataFrame:
     if not keys and what == "station":
         raise InputError(f"{table.label} has no column for the station. Name one 'station'.")
     ids = table.text(keys[0]) if keys else [f"site{row + 1}" for row in range(len(table))]
-    extra = _covariates(table, [*roles.get(None, []), *roles.get("other", [])])
+    extra = _covariates(
+        table, [*roles.get(None, []), *roles.get("other", []), *roles.get("weather", [])]
+    )
     frame = pd.DataFrame(positions | extra, index=pd.Index(ids, name=what, dtype=object))
     if len(keys) > 1:
         frame["name"] = table.text(keys[-1])

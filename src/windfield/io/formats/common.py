@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from windfield._arrays import Array
 from windfield.errors import InputError
 from windfield.io.positions import read_positions
-from windfield.io.series import Marks, require_rows
+from windfield.io.series import Marks, Series, by_station, require_rows
 from windfield.io.tables.dates import Stamps, civil_seconds
 from windfield.io.tables.delimited import Header, read_rows
 from windfield.io.tables.table import Table, table_of
@@ -30,6 +31,15 @@ def rows_under(
 ) -> Table:
     """The rows under a format's header; there must be both."""
     return require_rows(read_rows(text, required(header, text, title), wanted, skip))
+
+
+def by_station_if_named(
+    whole: Series, table: Table, place: Mapping[str, Array], *names: str
+) -> list[Series]:
+    """Split by the first of these columns; without one, all rows are ``whole.station``'s."""
+    if (column := table.find(*names)) is None:
+        return by_station(whole, table.with_column([whole.station] * len(table)), 0, place)
+    return by_station(whole, table, column, place)
 
 
 def unaccented(text: str) -> str:

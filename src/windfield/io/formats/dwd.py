@@ -1,4 +1,4 @@
-"""Hourly and 10-minute wind of the Deutscher Wetterdienst, with its side files."""
+"""Hourly, 10-minute, synoptic and daily wind of the Deutscher Wetterdienst, with its side files."""
 
 from dataclasses import replace
 from typing import Any
@@ -17,12 +17,26 @@ from windfield.io.tables.text import Text, decode
 from windfield.network.network import HOUR
 
 # First days in UTC: of 10-minute data, and of hourly data at the stations whose history is known.
-_UTC_SINCE = {"FF_10": 20000101, "F": 20030901}
+_UTC_SINCE = {"FF_10": 20000101, "F": 20030901, "FF": 0}
+# The speed of each product. Hourly files from before 2017 spell it out.
+_SPEEDS = ("FF_10", "F", "WINDGESCHWINDIGKEIT", "FF", "FM")
 
 
 def hourly_header(text: Text) -> Header | None:
-    """The hourly product."""
-    return header_with(text, "STATIONS_ID", "MESS_DATUM", "F", "D")
+    """The hourly product, with short or long names."""
+    pairs = (("F", "D"), ("WINDGESCHWINDIGKEIT", "WINDRICHTUNG"))
+    found = (header_with(text, "STATIONS_ID", "MESS_DATUM", *pair) for pair in pairs)
+    return next(filter(None, found), None)
+
+
+def synop_header(text: Text) -> Header | None:
+    """The hourly product from synoptic reports."""
+    return header_with(text, "STATIONS_ID", "MESS_DATUM", "FF", "DD")
+
+
+def daily_header(text: Text) -> Header | None:
+    """The daily climate product."""
+    return header_with(text, "STATIONS_ID", "MESS_DATUM", "FM")
 
 
 def ten_minute_header(text: Text) -> Header | None:
@@ -50,8 +64,8 @@ def _row_of_day(history: Table, day: Array) -> Array:
 
 
 def _is_mez(source: Source, station: str, day: Array, product: str, notes: list[str]) -> Array:
-    history = _history(source, "parameter", station) if product == "F" else None
-    if history is not None and len(history := history.rows(history.matches("Parameter", "F"))):
+    history = _history(source, "parameter", station) if product != "FF_10" else None
+    if history is not None and len(history := history.rows(history.matches("Parameter", product))):
         return np.asarray(history.matches("Zusatz-Info", ".*MEZ.*")[_row_of_day(history, day)])
     early = day < _UTC_SINCE[product]
     if product == "F" and early.any():
@@ -83,28 +97,38 @@ def _place(source: Source, station: str, day: Array, notes: list[str]) -> dict[s
     return place
 
 
+def _written_stamps(table: Table) -> tuple[Stamps, Array]:
+    """The stamps, written to the day, hour or minute, and their days as YYYYMMDD."""
+    written = table.numbers("MESS_DATUM")
+    written = written * np.select([written < 1e9, written < 1e11], [10_000, 100], 1)
+    clock = written // 100 % 100 * HOUR + written % 100 * 60
+    return Stamps(packed_seconds(table, written // 10_000, clock)), written // 10_000
+
+
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """The clock changes between MEZ and UTC inside a file."""
-    table = rows_under(hourly_header(text) or ten_minute_header(text), text, "DWD")
-    product = "F" if table.find("FF_10") is None else "FF_10"
-    written = table.numbers("MESS_DATUM")
-    written = np.where(written < 1e11, written * 100, written)
-    clock = written // 100 % 100 * HOUR + written % 100 * 60
-    stamps = Stamps(packed_seconds(table, written // 10_000, clock))
+    tests = (hourly_header, ten_minute_header, synop_header, daily_header)
+    table = rows_under(next(filter(None, (test(text) for test in tests)), None), text, "DWD")
+    column = next(name for name in _SPEEDS if table.find(name) is not None)
+    product = "F" if column == "WINDGESCHWINDIGKEIT" else column
+    stamps, days = _written_stamps(table)
     values = measured(
-        without(table.numbers(product), -999),
-        direction=without(table.optional("D", "DD_10"), -999, 990, 0),
-        day=written // 10_000,
+        without(table.numbers(column), -999),
+        direction=without(table.optional("D", "DD_10", "DD", "WINDRICHTUNG"), -999, 990, 0),
+        day=days,
     )
+    whole = Series("", text.label, stamps, values, marks="plain" if product == "FM" else "end")
     series = []
-    for part in by_station(Series("", text.label, stamps, values), table, "STATIONS_ID"):
+    for part in by_station(whole, table, "STATIONS_ID"):
         assert part.stamps is not None
-        own = dict(part.values)
+        own, seconds = dict(part.values), part.stamps.seconds
         day = own.pop("day")
-        mez = _is_mez(source, part.station, day, product, text.notes)
-        if mez.any():
+        if (
+            product != "FM"
+            and (mez := _is_mez(source, part.station, day, product, text.notes)).any()
+        ):
             text.notes.append(f"Stamps converted from MEZ to UTC: {mez.sum()}.")
+            seconds = seconds - HOUR * mez
         place = _place(source, part.station, day, text.notes)
-        in_utc = Stamps(part.stamps.seconds - HOUR * mez)
-        series.append(replace(part, stamps=in_utc, values=own, place=place))
+        series.append(replace(part, stamps=Stamps(seconds), values=own, place=place))
     return series

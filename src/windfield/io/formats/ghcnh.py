@@ -4,10 +4,10 @@ import numpy as np
 
 from windfield._arrays import Array
 from windfield.io.cells import celsius, compass_degrees, hectopascals
-from windfield.io.formats.common import rows_under
+from windfield.io.formats.common import by_station_if_named, rows_under
 from windfield.io.formats.isd import SUSPECT_OR_WRONG, noaa_place
 from windfield.io.options import ReadOptions
-from windfield.io.series import Series, by_station, measured, reject, without
+from windfield.io.series import Series, measured, reject, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import Stamps, read_parts, read_stamps
 from windfield.io.tables.delimited import Header, header_with
@@ -15,22 +15,29 @@ from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
 
 _PARTS = ["Year", "Month", "Day", "Hour", "Minute"]
+# Of the capitals, A, C, I, M, P, R and U come from ISD and mark accepted or edited values.
+_FAILED_CHECKS = "[a-zDEFHKLNSTVW]+"
 _VARIABLES = ("wind_speed", "wind_direction", "temperature", "station_level_pressure")
 
 
 def header(text: Text) -> Header | None:
     """Each variable is followed by its attribute columns."""
-    return header_with(text, "wind_speed", "wind_speed_Measurement_Code")
+    checked = header_with(text, "DATE", "wind_speed", "wind_speed_Quality_Code")
+    as_noaa_spells = checked if checked and "wind_speed_Quality_Code" in checked.names else None
+    return header_with(text, "wind_speed", "wind_speed_Measurement_Code") or as_noaa_spells
 
 
 def _failed(table: Table, variable: str) -> Array:
     """A letter names a failed check; what a digit means depends on the source."""
     quality, source = f"{variable}_Quality_Code", f"{variable}_Source_Code"
-    if table.find(quality) is None or table.find(source) is None:
+    if table.find(quality) is None:
         return np.zeros(len(table), bool)
+    failed = table.matches(quality, rf"{_FAILED_CHECKS}|{SUSPECT_OR_WRONG}(\.0)?")
+    if table.find(source) is None:
+        return failed
     removed = table.matches(source, r"(22[0-3]|34[78])(\.0)?") & table.matches(quality, r"5(\.0)?")
     bad = table.matches(source, r"345(\.0)?") & table.matches(quality, r"1(\.0)?")
-    return np.asarray(table.matches(quality, rf"[a-z]|{SUSPECT_OR_WRONG}(\.0)?") | removed | bad)
+    return np.asarray(failed | removed | bad)
 
 
 def _checked(table: Table, variable: str) -> Array:
@@ -47,9 +54,10 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
         header(text), text, "GHCNh", [*wanted, *_PARTS, "wind_speed_Measurement_Code"]
     )
     speed = without(table.numbers("wind_speed"), 999.9, 9999)
-    calm = table.matches("wind_speed_Measurement_Code", "C(-Calm)?") & np.isnan(speed)
+    if table.find("wind_speed_Measurement_Code") is not None:
+        speed[table.matches("wind_speed_Measurement_Code", "C(-Calm)?") & np.isnan(speed)] = 0
     values = measured(
-        reject(table, np.where(calm, 0, speed), _failed(table, "wind_speed")),
+        reject(table, speed, _failed(table, "wind_speed")),
         direction=without(_checked(table, "wind_direction"), 0, 999),
         temperature=celsius(_checked(table, "temperature")),
         pressure=hectopascals(_checked(table, "station_level_pressure")),
@@ -58,6 +66,6 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
         stamps = read_stamps(table, "DATE", options.date_order)
     else:
         stamps = Stamps(read_parts(table, list(_PARTS)))
-    whole = Series("", text.label, stamps, values, marks="report")
-    station = table.find("STATION", "Station_ID") or 0
-    return by_station(whole, table, station, noaa_place(table, "Station_name"))
+    whole = Series(source.stem, text.label, stamps, values, marks="report")
+    place = noaa_place(table, "Station_name")
+    return by_station_if_named(whole, table, place, "STATION", "Station_ID")

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from windfield._arrays import Array
 from windfield.errors import InputError
 from windfield.io.cells import hectopascals
-from windfield.io.formats.common import packed_seconds, rows_under
+from windfield.io.formats.common import by_station_if_named, packed_seconds, rows_under
 from windfield.io.options import ReadOptions
 from windfield.io.positions import read_positions
 from windfield.io.series import Series, by_station, measured, reject, require_rows, without
@@ -76,7 +76,9 @@ def read_full(text: Text, source: Source, options: ReadOptions) -> list[Series]:
 
 def csv_header(text: Text) -> Header | None:
     """The header of the global-hourly CSV."""
-    return header_with(text, "STATION", "DATE", "WND")
+    found = header_with(text, "DATE", "WND")
+    has_groups = found and re.search(r"\d{3},.,.,\d{4},.", "".join(text.head[found.line :][:50]))
+    return header_with(text, "STATION", "DATE", "WND") or (found if has_groups else None)
 
 
 def read_csv(text: Text, source: Source, options: ReadOptions) -> list[Series]:
@@ -88,8 +90,8 @@ def read_csv(text: Text, source: Source, options: ReadOptions) -> list[Series]:
         tenths = table.part("MA1", r"^\d{5},.,(?P<part>\d{5}),[^2367]").numbers(0)
         pressure = hectopascals(without(tenths, 99999) / 10)
     stamps = read_stamps(table, "DATE", options.date_order)
-    whole = Series("", text.label, stamps, _values(table, pressure), marks="report")
-    return by_station(whole, table, "STATION", noaa_place(table, "NAME"))
+    whole = Series(source.stem, text.label, stamps, _values(table, pressure), marks="report")
+    return by_station_if_named(whole, table, noaa_place(table, "NAME"), "STATION")
 
 
 def noaa_place(table: Table, name: str) -> dict[str, Array]:

@@ -24,9 +24,10 @@ _DIRECTION, _QUALITY = "風向", "品質情報"
 
 def header(text: Text) -> Header | None:
     """The row of elements, under the row of stations."""
-    if "ダウンロードした時刻" not in text.head[0]:
+    above = "".join(text.head[:8])
+    if "ダウンロードした時刻" not in above and _QUALITY not in above:
         return None
-    for line, row in enumerate(text.head[:8]):
+    for line, row in enumerate(text.head[1:8], 1):
         if found := re.match(r'"?年(?:月日?時?)?"?([,;\t])', row):
             return header_at(text, line, found[1])
     return None

@@ -4,38 +4,71 @@ from dataclasses import replace
 
 import numpy as np
 
-from windfield.io.formats.common import packed_seconds, rows_under
+from windfield._arrays import Array
+from windfield.io.formats.common import day_or_end, packed_seconds, required, rows_under
 from windfield.io.formats.station_lists import knmi_list
 from windfield.io.options import ReadOptions
-from windfield.io.series import Series, by_station, measured, without
+from windfield.io.series import Marks, Series, by_station, measured, without
 from windfield.io.sources import Source
-from windfield.io.tables.dates import Stamps
+from windfield.io.tables.dates import Stamps, read_stamps
 from windfield.io.tables.delimited import Header, header_with
+from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
 from windfield.network.network import HOUR
 
+_HOURS = ("HH", "H", "HOUR")
+
 
 def header(text: Text) -> Header | None:
-    """The header starts with #, like the legend above it."""
-    return header_with(text, "STN", "YYYYMMDD")
+    """The header starts with #, like the legend above it. Libraries save it under other names."""
+    keys = ["STN YYYYMMDD", "STN YYYYMMDD_HH", "YYYYMMDD FH", "YYYYMMDD FG"]
+    keys += ["station_code date FH", "station_code date FG"]
+    return next(filter(None, (header_with(text, *names.split()) for names in keys)), None)
+
+
+def _stamps(table: Table, order: str | None) -> tuple[Stamps, Marks]:
+    """Hours run from 1 to 24. Joined to the date by a library, they run from 0 and so start."""
+    if table.find("YYYYMMDD_HH") is not None:
+        return Stamps(read_stamps(table, "YYYYMMDD_HH", order).seconds + HOUR), "end"
+    date, hour = table.find("YYYYMMDD", "date") or 0, table.optional(*_HOURS)
+    clock = np.zeros(len(table)) if hour is None else hour * HOUR
+    if table.matches(date, r"\d*(\.0)?").any():
+        stamps = Stamps(packed_seconds(table, table.numbers(date), clock))
+    else:
+        days = read_stamps(table, date, order).seconds
+        stamps = Stamps(days + np.nan_to_num(clock).astype(np.int64))
+    return stamps, day_or_end(stamps) if hour is None else "end"
+
+
+def _speeds(table: Table, name: str, has_legend: bool) -> Array:
+    """Someone who removed the legend may also have divided by ten."""
+    written = table.numbers(name)
+    known = written[~np.isnan(written)] if not has_legend else np.zeros(0)
+    converted = (known % 1 > 0).any() or (len(known) >= 100 and known.mean() < 10)
+    table.notes.append(f"Speed was read from {name}, in {'m/s' if converted else '0.1 m/s'}.")
+    return written if converted else written / 10
+
+
+def _celsius(written: Array, has_legend: bool) -> Array:
+    return written if not has_legend and (written % 1 > 0).any() else written / 10
 
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """FH is the hour's mean, FG the day's and FF that of ten minutes, all in 0.1 m/s."""
-    names = header(text)
-    speeds = [name for name in ("FH", "FG", "FF") if names and name in map(str.upper, names.names)]
-    wanted = ["STN", "YYYYMMDD", "HH", "H", "DD", "DDVEC", "T", *speeds[:1]]
-    table = rows_under(names, text, "KNMI", wanted)
-    hour, tenths = table.optional("HH", "H"), table.optional("T")
-    clock = np.zeros(len(table)) if hour is None else hour * HOUR
-    stamps = Stamps(packed_seconds(table, table.numbers("YYYYMMDD"), clock))
+    names = required(header(text), text, "KNMI")
+    speeds = [name for name in ("FH", "FG", "FF") if name in map(str.upper, names.names)]
+    wanted = ["STN", "station_code", "YYYYMMDD", "YYYYMMDD_HH", "date", "DD", "DDVEC", "T"]
+    table = rows_under(names, text, "KNMI", [*wanted, *_HOURS, *speeds[:1]])
+    stamps, marks = _stamps(table, options.date_order)
+    tenths = table.optional("T")
     values = measured(
-        table.numbers(speeds[0]) / 10 if speeds else np.full(len(table), np.nan),
+        _speeds(table, speeds[0], names.line > 0) if speeds else np.full(len(table), np.nan),
         direction=without(table.optional("DD", "DDVEC"), 0, 990),
-        temperature=None if tenths is None else tenths / 10,
+        temperature=None if tenths is None else _celsius(tenths, names.line > 0),
     )
-    text.notes.extend(f"Speed was read from {name}, in 0.1 m/s." for name in speeds[:1])
-    whole = Series("", text.label, stamps, values, marks="plain" if hour is None else "end")
+    whole = Series(source.stem, text.label, stamps, values, marks=marks)
+    if (station := table.find("STN", "station_code")) is None:
+        return [whole]
     listed = knmi_list(text)
     places = {} if listed is None else listed.to_dict("index")
-    return [replace(s, place=places.get(s.station, {})) for s in by_station(whole, table, "STN")]
+    return [replace(s, place=places.get(s.station, {})) for s in by_station(whole, table, station)]

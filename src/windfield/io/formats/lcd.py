@@ -8,10 +8,10 @@ import numpy as np
 from windfield._arrays import Array
 from windfield.errors import InputError
 from windfield.io.cells import celsius, hectopascals
-from windfield.io.formats.common import metar_offsets, rows_under
+from windfield.io.formats.common import by_station_if_named, metar_offsets, rows_under
 from windfield.io.formats.isd import noaa_place
 from windfield.io.options import ReadOptions
-from windfield.io.series import Series, by_station, measured, reject, without
+from windfield.io.series import Series, measured, reject, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import read_stamps
 from windfield.io.tables.delimited import Header, header_with
@@ -26,7 +26,7 @@ _PRESSURES = (_PRESSURE, "HourlyAltimeterSetting", "HourlySeaLevelPressure")
 
 def header(text: Text) -> Header | None:
     """Older exports differ only in letter case."""
-    return header_with(text, "STATION", "DATE", _SPEED)
+    return header_with(text, "DATE", _SPEED)
 
 
 def _numbers(table: Table, name: str) -> Array:
@@ -47,7 +47,7 @@ def _unit(table: Table, given: str | None) -> str:
     speed = _numbers(table, _SPEED)
     if (speed % 1 > 0).any():
         return "m/s"
-    if table.matches("STATION", r"\w\d{9,10}").all():
+    if table.find("STATION") is not None and table.matches("STATION", r"\w\d{9,10}|WBAN:\d+").all():
         return "mph"
     raise InputError(f"{table.label} does not show its speed unit. Give --unit mph or --unit m/s.")
 
@@ -70,9 +70,10 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     )
     stamps = read_stamps(table, "DATE", options.date_order)
     offsets = np.full(len(table), np.nan)
-    stations = table.text("STATION")
+    stations = np.zeros(len(table)) if table.find("STATION") is None else table.text("STATION")
     for own in (stations == station for station in set(stations)):
         if (found := metar_offsets(table.rows(own), "REM", stamps.seconds[own])) is not None:
             offsets[own] = np.median(found)
-    whole = Series("", text.label, replace(stamps, offset=offsets), values, "standard", "report")
-    return by_station(whole, table, "STATION", noaa_place(table, "NAME"))
+    stamps = replace(stamps, offset=offsets)
+    whole = Series(source.stem, text.label, stamps, values, "standard", "report")
+    return by_station_if_named(whole, table, noaa_place(table, "NAME"), "STATION")

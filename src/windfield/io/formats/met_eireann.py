@@ -1,4 +1,4 @@
-"""Hourly and daily files of Met Éireann."""
+"""Hourly, daily and monthly files of Met Éireann."""
 
 import re
 
@@ -16,7 +16,7 @@ from windfield.io.formats.common import (
 from windfield.io.options import ReadOptions
 from windfield.io.series import Series, measured, reject, without
 from windfield.io.sources import Source
-from windfield.io.tables.dates import read_stamps
+from windfield.io.tables.dates import Stamps, read_parts, read_stamps
 from windfield.io.tables.delimited import Header, header_with
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
@@ -26,25 +26,29 @@ def header(text: Text) -> Header | None:
     """Some stations have no wind columns."""
     named = header_with(text, "date", "ind", "wdsp")
     has_preamble = "station name:" in text.head[0].lower()
-    return named or (header_with(text, "date", "ind") if has_preamble else None)
+    monthly = header_with(text, "year", "month", "wdsp", "maxgt")
+    return named or monthly or (header_with(text, "date", "ind") if has_preamble else None)
 
 
 def _defective(table: Table, name: str) -> Array:
     """An indicator stands to the left of its column. 111, not yet examined, is kept."""
     left = table.position(name) - 1
-    return np.asarray(table.matches(left, "[3-7]") & (table.names[left].lower() == "ind"))
+    return np.asarray(table.matches(left, "[3-7]") & table.names[left].lower().startswith("ind"))
 
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """Speeds are in knots, and stamps in UTC."""
     names = required(header(text), text, "Met Éireann")
     table, above = rows_under(names, text, "Met Éireann"), text.head[: names.line]
-    stamps = read_stamps(table, "date", options.date_order or "dmy")
+    if table.find("date") is None:
+        stamps = Stamps(read_parts(table, ["year", "month"]))
+    else:
+        stamps = read_stamps(table, "date", options.date_order or "dmy")
     speed, direction = np.full(len(table), np.nan), without(table.optional("wddir"), 0)
     if table.find("wdsp") is not None:
         speed = table.numbers("wdsp") * KNOT
         text.notes.append("Speeds were converted from knots to m/s.")
-    if direction is not None:
+    if direction is not None and table.find("wdsp") is not None:
         speed = reject(table, speed, _defective(table, "wdsp"))
         direction = np.where(_defective(table, "wddir"), np.nan, direction)
 

@@ -21,11 +21,15 @@ _PARAMETERS = {
     "temperature": "(tre200|ta1tow)[shdm]0",
     "pressure": "presta[shdm]0",
 }
+_OLDER_KEYS = (("stn", "time"), ("Station/Location", "Date"))
 
 
 def header(text: Text) -> Header | None:
-    """The first two columns."""
-    return header_with(text, "station_abbr", "reference_timestamp")
+    """The first two columns. The older services are known by the code of a speed."""
+    older = (header_with(text, *keys) for keys in _OLDER_KEYS)
+    speeds = f"{_PARAMETERS['m/s']}|{_PARAMETERS['km/h']}"
+    coded = (h for h in older if h and any(re.fullmatch(speeds, n.lower()) for n in h.names))
+    return header_with(text, "station_abbr", "reference_timestamp") or next(coded, None)
 
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
@@ -37,8 +41,10 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
         for name in names.names
         if re.fullmatch(pattern, name.lower())
     }
-    wanted = ["station_abbr", "reference_timestamp", *columns.values()]
-    table = rows_under(names, text, "MeteoSwiss", wanted)
+    own = {name.lower() for name in names.names}
+    pairs = (("station_abbr", "reference_timestamp"), *_OLDER_KEYS)
+    station, time = next(pair for pair in pairs if own >= {key.lower() for key in pair})
+    table = rows_under(names, text, "MeteoSwiss", [station, time, *columns.values()])
 
     def parameter(key: str) -> Array:
         return table.numbers(columns[key]) if key in columns else np.full(len(table), np.nan)
@@ -47,9 +53,9 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     if (filled := np.isnan(speed) & ~np.isnan(other)).any():
         text.notes.append(f"Speeds taken from the km/h column: {filled.sum()}.")
     others = {key: parameter(key) for key in ("direction", "temperature", "pressure")}
-    stamps = read_stamps(table, "reference_timestamp", options.date_order or "dmy")
+    stamps = read_stamps(table, time, options.date_order or "dmy")
     values = measured(np.where(filled, other, speed), **others)
     if any("tow" in name for name in columns.values()):
         text.notes.append("This is a tower. Give its sensor height in the stations file.")
     whole = Series("", text.label, stamps, values, marks=day_or_end(stamps))
-    return by_station(whole, table, "station_abbr")
+    return by_station(whole, table, station)

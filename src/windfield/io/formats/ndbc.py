@@ -4,7 +4,8 @@ import re
 
 from windfield.io.formats.common import required, rows_under
 from windfield.io.options import ReadOptions
-from windfield.io.series import Series, measured, without
+from windfield.io.positions import read_positions
+from windfield.io.series import Series, by_station, measured, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import Stamps, read_parts
 from windfield.io.tables.delimited import Header, header_with
@@ -12,8 +13,9 @@ from windfield.io.tables.text import Text
 
 
 def header(text: Text) -> Header | None:
-    """Old files have no units line, and name the direction WD."""
-    found = (header_with(text, year, "MM", "DD", "hh", "WSPD") for year in ("YY", "YYYY"))
+    """Old files have no units line, and name the direction WD, or DIR beside SPD."""
+    winds = (("WSPD",), ("SPD", "GDR"))
+    found = (header_with(text, y, "MM", "DD", "hh", *w) for y in ("YY", "YYYY") for w in winds)
     return next(filter(None, found), None)
 
 
@@ -22,13 +24,17 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     names = required(header(text), text, "NDBC")
     has_units = "".join(text.head[names.line + 1 :][:1]).lower().startswith(("#", "yr"))
     table = rows_under(names, text, "NDBC", skip=has_units)
-    has_minutes = table.names[4].lower() == "mm"
-    stamps = Stamps(read_parts(table, list(range(4 + has_minutes))))
+    year = min(table.find("YY", "YYYY") or 0, len(table.names) - 4)
+    has_minutes = "".join(table.names[year + 4 : year + 5]).lower().startswith(("mm", "mn"))
+    stamps = Stamps(read_parts(table, list(range(year, year + 4 + has_minutes))))
     values = measured(
-        without(table.numbers("WSPD"), 99, 999),
-        direction=without(table.optional("WDIR", "WD"), 999),
+        without(table.optional("WSPD", "SPD"), 99, 99.9, 999),
+        direction=without(table.optional("WDIR", "WD", "DIR"), 999),
         temperature=without(table.optional("ATMP"), 99, 999),
     )
     found = re.match(r"([a-z\d]{5})(h\d{4}|[\dabc]\d{4}$)", source.stem, re.IGNORECASE)
     station = found[1] if found else source.stem
-    return [Series(station, text.label, stamps, values, marks="report")]
+    whole = Series(station, text.label, stamps, values, marks="report")
+    if table.find("STN") is None:
+        return [whole]
+    return by_station(whole, table, "STN", read_positions(table, None))

@@ -7,18 +7,29 @@ from dataclasses import replace
 import numpy as np
 
 from windfield.errors import InputError, listing
-from windfield.io.channels import Channel, station_channels, wind_channels
+from windfield.io.channels import Channel, wind_channels
+from windfield.io.formats import summaries, titles
+from windfield.io.formats.plain_time import (
+    DATE_LIKE,
+    TIME_ROLES,
+    in_named_zone,
+    on_header_clock,
+    plain_stamps,
+    with_offset,
+)
+from windfield.io.formats.wide import no_speed_error, station_channels
 from windfield.io.options import ReadOptions
 from windfield.io.positions import read_positions
 from windfield.io.series import Series, by_station, require_rows
-from windfield.io.tables import dates
+from windfield.io.tables.dates import Stamps
 from windfield.io.tables.delimited import Header, best_header, read_rows, split_line, without_totals
-from windfield.io.tables.names import Meaning, meaning_of, speed_unit, understood
+from windfield.io.tables.names import UNUSED, Meaning, meaning_of, speed_unit, understood
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
 
-_TIME_ROLES = ("time", "date", "year", "month", "day", "hour", "minute")
-_DATE_LIKE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*"
+# Services that state no unit, and are known by another column: Meteostat and MIDAS.
+_UNIT_BESIDE = {"wpgt": "km/h", "wind_speed_unit_id": "knots"}
+_NO_TIME = r"(?i)|total.*|sum|mean|average|annual|year|count|max|min|na[nt]?|null"
 
 
 def _header(text: Text, options: ReadOptions) -> Header:
@@ -26,9 +37,20 @@ def _header(text: Text, options: ReadOptions) -> Header:
         filter(None, (options.station_column, options.time_column, options.speed_column))
     )
     wanted = set(named.casefold().split(",")) - {""}
-    return best_header(
-        text, lambda names: understood(names) + 2 * len(wanted & {n.casefold() for n in names})
-    )
+
+    def score(names: list[str]) -> float:
+        roles = {meaning_of(name).role for name in names[:60]}
+        is_series = "speed" in roles and bool(roles & set(TIME_ROLES))
+        marks = is_series + bool(summaries.month_columns(names))
+        return understood(names) + 2 * (marks + len(wanted & {n.casefold() for n in names}))
+
+    header = best_header(text, score)
+    if len(header.names) < 2:
+        raise InputError(
+            f"{text.label} is in no known format, and has no row of column names. Give a table "
+            "with the columns station, time, speed and direction, or name the --format."
+        )
+    return header
 
 
 def _units_row(text: Text, header: Header) -> list[str] | None:
@@ -39,83 +61,96 @@ def _units_row(text: Text, header: Header) -> list[str] | None:
     return cells if any(map(speed_unit, cells)) and not numbers else None
 
 
+def _meanings(table: Table, units: list[str]) -> list[Meaning]:
+    padded = [*units, *[""] * len(table.names)]
+    meanings = [
+        meaning_of(f"{name} ({unit})" if unit else name)
+        for name, unit in zip(table.names, padded, strict=False)
+    ]
+    for column, meaning in enumerate(meanings):
+        # A column named just "wind" may hold compass points.
+        is_bare = table.names[column].lower() == "wind"
+        if is_bare and table.matches(column, "(?i)[nsew]{1,3}").mean() > 0.3:
+            meanings[column] = replace(meaning, role="direction")
+    return meanings
+
+
+def _station_column(table: Table, meanings: list[Meaning]) -> int | None:
+    """An "id" that numbers the rows of a series is no station, and loses to any other code."""
+    roles = [meaning.role for meaning in meanings]
+    keyed = [c for wanted in ("station", "name") for c, role in enumerate(roles) if role == wanted]
+    if (column := table.find("id")) is not None and column in keyed:
+        is_unique = len(table.distinct(column)[0]) == len(table) > 24
+        numbers_rows = is_unique and {"time", "date", "day"} & set(roles)
+        if numbers_rows or roles.count("station") > 1:
+            keyed.remove(column)
+    return next(iter(keyed), table.find("city", "city_name", "town"))
+
+
+def _whole_utc_stamp(table: Table, meanings: list[Meaning]) -> int | None:
+    """Of several times, a date and time in UTC is the surest."""
+    for column, meaning in enumerate(meanings):
+        in_utc = meaning.role in ("time", "date") and meaning.bracket in ("utc", "gmt")
+        if in_utc and table.matches(column, DATE_LIKE + r"([1-9]:\d\d|[12]0:\d\d).*").any():
+            return column
+    return None
+
+
 def _columns(table: Table, meanings: list[Meaning], options: ReadOptions) -> dict[str, int]:
-    """The first column of each role."""
+    """The column of each role."""
     roles = {m.role: column for column, m in reversed(list(enumerate(meanings))) if m.role}
+    roles.pop("station", None)
     if options.station_column:
         roles["station"] = table.position(options.station_column)
-    elif "station" not in roles and "name" in roles:
-        roles["station"] = roles["name"]
-    elif "station" in roles:
-        # An "id" that numbers the rows must not win over a column that says "station".
-        keyed = [c for c, m in enumerate(meanings) if m.role == "station"]
-        roles["station"] = min(keyed, key=lambda c: table.names[c].lower() == "id")
+    elif (station := _station_column(table, meanings)) is not None:
+        roles["station"] = station
     if options.time_column:
         names = [name.strip() for name in options.time_column.split(",")]
-        parts = {1: ["time"], 2: ["date", "time"]}.get(len(names), _TIME_ROLES[2:])
-        roles = {role: column for role, column in roles.items() if role not in _TIME_ROLES}
+        parts = {1: ["time"], 2: ["date", "time"]}.get(len(names), TIME_ROLES[2:])
+        roles = {role: column for role, column in roles.items() if role not in TIME_ROLES}
         roles |= dict(zip(parts, map(table.position, names), strict=False))
+    elif (column := _whole_utc_stamp(table, meanings)) is not None:
+        roles = {role: c for role, c in roles.items() if role not in TIME_ROLES} | {"time": column}
     elif "year" in roles and "month" not in roles and table.find("mm") is not None:
         for role, name in (("month", "mm"), ("day", "dd")):
             if (column := table.find(name)) is not None:
                 roles[role], meanings[column] = column, Meaning(role)
-    elif not set(roles) & set(_TIME_ROLES):
-        for column in (c for c, m in enumerate(meanings) if m.role in (None, "other")):
-            if table.matches(column, _DATE_LIKE).mean() > 0.5:
+    elif not set(roles) & set(TIME_ROLES):
+        for column in (c for c, m in enumerate(meanings) if m.role in UNUSED):
+            if table.matches(column, DATE_LIKE).mean() > 0.5:
                 return roles | {"time": column}
     return roles
 
 
-def _stamps(table: Table, roles: dict[str, int], order: str | None) -> dates.Stamps | None:
-    clock = roles.get("time", roles.get("hour"))
-    if "time" in roles and table.matches(roles["time"], _DATE_LIKE + r"\d:\d\d.*").mean() > 0.5:
-        return dates.read_stamps(table, roles["time"], order)
-    if "date" not in roles and "day" in roles and "year" not in roles:
-        roles = roles | {"date": roles["day"]}
-    if "date" in roles:
-        timed = table.matches(roles["date"], r".*[T ]\d?([1-9]:\d\d|[12]0:\d\d).*").any()
-        if clock is None or timed:
-            return dates.read_stamps(table, roles["date"], order)
-        stamps = dates.read_date_and_clock(table, roles["date"], clock, order)
-        if "minute" in roles and "time" not in roles:
-            minutes = np.nan_to_num(table.numbers(roles["minute"])).astype(np.int64)
-            return replace(stamps, seconds=stamps.seconds + 60 * minutes)
-        return stamps
-    if "year" in roles and "month" in roles:
-        parts = [roles["year"], roles["month"], roles.get("day"), clock]
-        parts.append(None if "time" in roles else roles.get("minute"))
-        known = [*parts, None]
-        return dates.Stamps(dates.read_parts(table, list(known[: known.index(None)])))  # type: ignore[arg-type]
-    if [role for role in _TIME_ROLES if role in roles] == ["year"]:
-        raise InputError(
-            f"{table.label} has a row for each year, and the longest step is a month. Give one "
-            "mean for each station, without the year."
-        )
-    single = next(
-        (roles[role] for role in ("time", "month", "hour", "year") if role in roles), None
-    )
-    return None if single is None else dates.read_stamps(table, single, order)
-
-
-def _with_header_zone(stamps: dates.Stamps, meanings: list[Meaning]) -> dates.Stamps:
-    """Stamps take the zone in a name such as "time (UTC+1)", unless they state their own."""
-    zones = [dates.zone_seconds(m.bracket) for m in meanings if m.role in _TIME_ROLES and m.bracket]
-    zone = next((zone for zone in zones if zone is not None), None)
-    if zone is None:
-        return stamps
-    own = np.full(len(stamps.seconds), np.nan) if stamps.offset is None else stamps.offset
-    return replace(stamps, offset=np.where(np.isnan(own), zone, own))
-
-
-def _dated_rows(table: Table, roles: dict[str, int]) -> Table:
+def _dated_rows(table: Table, times: dict[str, int]) -> Table:
     """Drop rows without a time, such as a total under the table."""
-    column = next((roles[role] for role in _TIME_ROLES if role in roles), None)
-    if column is None:
+    if not times:
         return without_totals(table)
-    undated = table.matches(column, r"(?i)|total.*|sum|mean|average|count|max|min|na[nt]?|null")
+    undated = table.matches(next(iter(times.values())), _NO_TIME)
     if undated.any():
         table.notes.append(f"Rows without a time, dropped: {undated.sum()}.")
     return require_rows(table.rows(~undated))
+
+
+def _shared_unit(text: Text, header: Header, table: Table, options: ReadOptions) -> str | None:
+    """The unit of speeds whose names state none: in a column of its own, or above the header."""
+    if (column := table.find("unit", "units")) is not None:
+        units = {speed_unit(cell) for cell in set(table.text(column)) - {""}}
+        if len(units) > 1 or None in units:
+            raise InputError(f"{table.label}: the unit column must name one speed unit throughout.")
+        return next(iter(units), None)
+    if options.unit:
+        return None
+    beside = (unit for name, unit in _UNIT_BESIDE.items() if table.find(name) is not None)
+    return titles.title_unit(text, header) or next(beside, None)
+
+
+def _states_unit(table: Table, meanings: list[Meaning], options: ReadOptions) -> bool:
+    chosen = table.find(options.speed_column or "")
+    if options.speed_column and chosen is not None:
+        return bool(meanings[chosen].unit)
+    speeds = [meaning for meaning in meanings if meaning.role == "speed"]
+    return any(meaning.unit for meaning in speeds or meanings)
 
 
 def _channels(
@@ -125,30 +160,39 @@ def _channels(
     options: ReadOptions,
     is_station: Callable[[str], bool],
 ) -> list[Channel]:
-    if "unit" in roles and not any(m.unit for m in meanings):
-        units = {speed_unit(cell) for cell in set(table.text(roles["unit"])) - {""}}
-        if len(units) > 1 or None in units:
-            raise InputError(f"{table.label}: the unit column must name one speed unit throughout.")
-        meanings = [replace(m, unit=next(iter(units), None)) for m in meanings]
-    taken = [roles[role] for role in _TIME_ROLES if role in roles]
+    taken = [roles[role] for role in TIME_ROLES if role in roles]
     free = [c for c, name in enumerate(table.names) if c not in taken and name]
     listed = [c for c in free if is_station(table.names[c])]
     if len(listed) < 3 or options.speed_column:
+        overall = [c for c in free if table.names[c].lower() in ("mean", "average")]
+        unnamed = [c for c in free if meanings[c].role is None]
+        # The mean of a wide table's stations is not its only speed.
+        is_wide = taken and overall and len(unnamed) > 2 and "station" not in roles
+        if is_wide and not options.speed_column:
+            raise InputError(
+                f"{table.label}: {table.names[overall[0]]!r} may be the speed, or the mean of the "
+                "other columns. Give --speed-column, or list the stations in --stations."
+            )
         if channels := wind_channels(table, meanings, options):
             return channels
         listed = listed if "station" not in roles else []
-    if not taken and sum(dates.month_number(name) is not None for name in table.names) >= 12:
-        raise InputError(
-            f"{table.label} has a column for each month. Give a row for each station and month, or "
-            "add one column named 'mean speed'."
-        )
     unknown = [c for c in free if meanings[c].role is None or c in listed]
     if taken and (listed or (len(unknown) > 1 and "station" not in roles)):
-        return station_channels(table, unknown, options)
-    raise InputError(
-        f"{table.label} has no column for the wind speed. Its columns are {listing(table.names)}. "
-        "Name one 'speed', or give --speed-column."
-    )
+        return station_channels(table, meanings, unknown, listed, options.unit)
+    raise no_speed_error(table)
+
+
+def _stamps(table: Table, roles: dict[str, int], order: str | None) -> Stamps | None:
+    """Only a table with one row a station may have no time."""
+    stamps = plain_stamps(table, roles, order)
+    if stamps is None and (
+        "station" not in roles or len(set(table.text(roles["station"]))) < len(table)
+    ):
+        raise InputError(
+            f"{table.label} has no column for the time. Its columns are {listing(table.names)}. "
+            "Name one 'time', or give --time-column."
+        )
+    return stamps
 
 
 def series_of_channels(
@@ -172,37 +216,49 @@ def read_plain(
 ) -> list[Series]:
     """The series in a plain table. ``stem`` names the station where no column does."""
     header = _header(text, options)
-    if len(header.names) < 2:
-        raise InputError(
-            f"{text.label} is in no known format, and has no row of column names. Give a table "
-            "with the columns station, time, speed and direction, or name the --format."
-        )
     units = _units_row(text, header)
     table = require_rows(read_rows(text, header, skip=units is not None))
-    padded = [*(units or []), *[""] * len(table.names)]
-    meanings = [
-        meaning_of(f"{name} ({unit})" if unit else name)
-        for name, unit in zip(table.names, padded, strict=False)
-    ]
+    if not options.speed_column and (long := summaries.stacked(table)) is not None:
+        table, units = require_rows(long), [""] * (len(long.names) - 1) + _speed_units(units)
+    meanings = _meanings(table, units or [])
     roles = _columns(table, meanings, options)
-    table = _dated_rows(table, roles)
+    times = {role: roles[role] for role in TIME_ROLES if role in roles}
+    table = _dated_rows(table, times)
+    if not _states_unit(table, meanings, options):
+        unit = _shared_unit(text, header, table, options)
+        meanings = [replace(meaning, unit=unit) for meaning in meanings]
     channels = _channels(table, meanings, roles, options, is_station)
-    stamps = _stamps(table, roles, options.date_order)
-    if stamps is None and (
-        "station" not in roles or len(set(table.text(roles["station"]))) < len(table)
-    ):
-        raise InputError(
-            f"{text.label} has no column for the time. Its columns are {listing(table.names)}. "
-            "Name one 'time', or give --time-column."
-        )
-    if stamps is not None:
-        stamps = _with_header_zone(stamps, meanings)
-    local = any(m.role in _TIME_ROLES and m.bracket.startswith(("local", "lst")) for m in meanings)
-    template = Series(stem, text.label, stamps, {}, "logger" if local else "assumed", "plain")
+    kind = summaries.summary_kind(table, times)
+    stamps = (
+        summaries.summary_stamps(table, min(times.values()), kind)
+        if kind
+        else _stamps(table, roles, options.date_order)
+    )
+    template = Series(stem, text.label, stamps, {}, "assumed", "plain")
+    template = _with_titles(on_header_clock(template, _clocks(meanings, times)), text, header)
     series = series_of_channels(template, channels, None)
-    if channels[0].station is not None:
-        return series
-    return [part for whole in series for part in _placed(whole, table, roles, options.crs)]
+    if channels[0].station is None:
+        series = [part for whole in series for part in _placed(whole, table, roles, options.crs)]
+    if len({part.station for part in series}) == 1 and "latitude" not in series[0].place:
+        place = titles.title_place(text, header)
+        series = [replace(part, place=place | dict(part.place)) for part in series]
+    if kind:
+        return summaries.overall_mean(series, kind, text.notes)
+    return in_named_zone(series, [table.names[column] for column in times.values()], text.notes)
+
+
+def _speed_units(units: list[str] | None) -> list[str]:
+    return [unit for unit in units or [] if speed_unit(unit)][:1]
+
+
+def _clocks(meanings: list[Meaning], times: dict[str, int]) -> list[Meaning]:
+    return [meanings[column] for column in times.values()]
+
+
+def _with_titles(template: Series, text: Text, header: Header) -> Series:
+    if titles.title_says_local(text, header):
+        template = replace(template, clock="logger")
+    return with_offset(template, titles.title_offset(text, header))
 
 
 def _placed(whole: Series, table: Table, roles: dict[str, int], crs: str | None) -> list[Series]:

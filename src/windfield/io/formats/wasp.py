@@ -16,9 +16,13 @@ def _rows(text: Text) -> list[list[float]] | None:
     lines = [line.split() for line in text.head[1:] if line.strip()]
     if len(lines) < 5 or len(lines[0]) != 3 or len(lines[1]) not in (3, 4):
         return None
-    if not all(re.fullmatch(r"-?\d+\.?\d*", cell) for line in lines for cell in line):
+    if not all(
+        re.fullmatch(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d\d?)?", cell)
+        for line in lines
+        for cell in line
+    ):
         return None
-    rows = [[float(cell) for cell in line] for line in lines]
+    rows = [[float(cell.replace(",", ".")) for cell in line] for line in lines]
     fits = len(rows[2]) == rows[1][0] and all(len(row) == rows[1][0] + 1 for row in rows[3:])
     return rows if fits and sum(rows[2]) > 0 else None
 

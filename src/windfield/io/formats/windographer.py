@@ -1,18 +1,26 @@
 """Text exports of Windographer."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from windfield.errors import InputError, listing
 from windfield.io.channels import wind_channels
-from windfield.io.formats.common import preamble_value, required, rows_under, stated_place
+from windfield.io.formats.common import (
+    column_like,
+    preamble_value,
+    required,
+    rows_under,
+    stated_place,
+)
 from windfield.io.formats.plain import series_of_channels
+from windfield.io.formats.plain_time import on_header_clock
 from windfield.io.options import ReadOptions
 from windfield.io.series import Marks, Series
 from windfield.io.sources import Source
 from windfield.io.tables.dates import read_stamps
-from windfield.io.tables.delimited import Header, header_with
+from windfield.io.tables.delimited import Header, header_at, header_with
 from windfield.io.tables.names import meaning_of
 from windfield.io.tables.text import Text
 from windfield.network.averaging import usual_step
@@ -20,7 +28,12 @@ from windfield.network.averaging import usual_step
 
 def header(text: Text) -> Header | None:
     """The first line names the program."""
-    return header_with(text, "Date/Time") if "windographer" in text.head[0].lower() else None
+    if "windographer" not in text.head[0].lower():
+        return None
+    for line, row in enumerate(text.head):
+        if found := re.match(r'(?i)"?date/time[^\t,;]*([\t,;])', row):
+            return header_at(text, line, found[1])
+    return header_with(text, "Date/Time")
 
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
@@ -33,7 +46,8 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
             f"{text.label} has no column that is plainly a wind speed. Its columns are "
             f"{listing(table.names, 20)}. Choose with --speed-column."
         )
-    stamps = read_stamps(table, "Date/Time", options.date_order)
+    time = column_like(table.names, "date/time") or 0
+    stamps = read_stamps(table, time, options.date_order)
     sentence = next((line.lower() for line in above if "time stamps" in line.lower()), "")
     marks: Marks = "end" if " end " in sentence or "middle" in sentence else "start"
     if "middle" in sentence:
@@ -45,4 +59,5 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
         cells["elevation (ft)"] = cells.pop("elevation").removesuffix("ft")
     place = stated_place(text, **cells)
     template = Series(source.stem, text.label, stamps, {}, "logger", marks, place)
+    template = on_header_clock(template, [meaning_of(table.names[time])])
     return series_of_channels(template, channels, None)

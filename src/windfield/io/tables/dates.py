@@ -21,6 +21,7 @@ _MONTHS = (
     "dec dez dic",
 )  # fmt: skip
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "ut": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "jst": 9}
+_ZONES |= {"edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
 _CLOCK = (
     r"(?P<hour>\d{1,2})(?:[:.h時]?(?P<minute>\d\d)(?:[:.分]?(?P<second>\d\d(?:[.,]\d+)?))?)?[h時分秒]?"
     r" ?(?P<half>[ap]\.? ?m\.?)?"
@@ -117,7 +118,9 @@ def _clock_of(parts: Any) -> tuple[Array, Array]:
 
 
 def _tidy(cells: Any) -> Any:
-    return pc.replace_substring_regex(pc.utf8_lower(cells), r"[\s\x{a0}\x{202f}]+", " ")
+    tidy = pc.replace_substring_regex(pc.utf8_lower(cells), r"[\s\x{a0}\x{202f}]+", " ")
+    # A zone's name may follow its offset.
+    return pc.replace_substring_regex(tidy, r"( [-+]\d{4}) [a-z]{3,4}$", r"\1")
 
 
 def read_stamps(table: Table, column: int | str, order: str | None = None) -> Stamps:

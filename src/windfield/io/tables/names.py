@@ -19,20 +19,34 @@ _UNITS = {
     "0.1m/s": (0.1, r"0[.,]1m/s|dm/s|1/10m/s|tenthsofm/s"),
 }
 SPEED_UNITS = {name: factor for name, (factor, _) in _UNITS.items()}
+# The spellings that cannot be anything else among other words.
+_UNIT_IN_TEXT = re.compile(
+    r"(?i)(?:(?<![a-z])|(?<=speed)|(?<=spd))((?:0[.,]1 ?|1/10 ?|tenths of |[cd])?m/s(?:ec)?"
+    r"|m[ .]?s\^?-1|mps|km[/_]?hr?|km[ .]?h\^?-1|km?ph|knots|knoten|knopen|kts|mph|ft/s"
+    r"|(?:(?<=[_(\[])|(?<=in )|(?<=speed))k[nt]|miles ?(?:/|per) ?hour"
+    r"|kilomet(?:re|er)s ?(?:/|per) ?hour|met(?:re|er)s ?(?:/|per) ?second)(?![a-z])"
+)
+# Names that their publishers use for one unit only.
+_UNIT_OF_NAME = {"sknt": "knots", "wdsp": "knots", "sped": "mph"}
+# The roles of columns that are not read.
+UNUSED = {None, "other", "weather"}
 
 # Whole names, in lower case and without accents, blanks or punctuation.
 _NAMES = {
     "station": "station stationid stationcode stationno stationnr stationnumber stn stnid id code "
     "site siteid stationsid stationabbr estacion estacao stazione wmo wmoid icao mast location "
-    "locationid 地点 観測所番号",
-    "name": "name stationname stationsname sitename naam nom nombre nome place label 地点名",
-    "time": "time timestamp datetime dateandtime datetimestamp valid validtime obstime datumzeit "
+    "locationid ghcnid numposte idestacion codigoestacao 地点 観測所番号 지점 站号",
+    "name": "name stationname stationsname sitename naam nom nombre nome place label 地点名 "
+    "observationstation 지점명 站名",
+    "time": "time timestamp datetime dateandtime valid validtime obstime datumzeit "
     "zeitstempel fechahora datahora dateheure observationtime measuredat zeit uhrzeit tijd heure "
-    "日時 年月日時 時刻 period",
-    "date": "date datum fecha data yyyymmdd 日付 年月日",
+    "日時 年月日時 時刻 period tid klokkeslett timestampend obendtime datetimestamp yyyymmddhh "
+    "yyyymmddhhmm aaaammjjhh 时间 일시",
+    "date": "date datum fecha data yyyymmdd aaaammjj dato 日期 日付 年月日",
     "year": "year yr yyyy yy jahr jaar annee ano 年",
     "month": "month mo mon monat maand mois mes 月",
     "day": "day dy dom tag dag jour dia 日",
+    "yearday": "doy dayofyear yearday jday julianday",
     "hour": "hour hr hh hours stunde uur hora hhmm 時",
     "minute": "minute minutes mi mn min 分",
     "latitude": "latitude lat latitud breite geobreite breitengrad breedtegraad latdeg latdd "
@@ -45,29 +59,48 @@ _NAMES = {
     "elevationmasl stationelevation groundelevation heightasl heightabovesealevel 標高",
     "height": "height sensorheight anemometerheight measurementheight mastheight heightagl agl "
     "heightaboveground messhohe geberhohe",
-    "temperature": "temperature temp airtemperature airtemp tair t2m temperatur temperatura 気温",
-    "pressure": "pressure airpressure stationpressure pres p2m luftdruck",
+    "temperature": "temperature temp airtemperature airtemp tair t2m temperatur temperatura 気温 "
+    "airtc",
+    "pressure": "pressure airpressure stationpressure pres p2m luftdruck bp",
     "unit": "unit units",
 }
 _ROLE_OF_NAME = {name: role for role, names in _NAMES.items() for name in names.split()}
 _SPEED = (
     r"(wind)?(speeds?|spd|velocity|vel)|wsp?d?|ff|fh|sknt|anem(ometer)?|windsnelheid|snelheid"
-    r"|(wind)?geschwindigkeit|vitesse|velocidade?|velocita|風速|windspeed\w*"
+    r"|(wind)?geschwindigkeit|vitesse|velocidade?|velocita|風速|风速|풍속|windspeed\w*"
+    r"|wdsp|sped|wspm|vindhastighe[td]|vindstyrke"
 )
 _DIRECTION = (
     r"(wind)?(directions?|dir)|wd(ir)?|dd|drct|vane|(wind)?richt(ung|ing)|direccion|direcao|風向"
+    r"|风向|풍향|wddir|bearing|direzione|vindri[kc]tning|vindretning"
 )
 # Words that mark another statistic of the wind, or the speed of something else.
 _NOT_THE_MEAN = (
     r"std(ev|dev)?|sd|sigma|dev(iation)?|var|max(imum|imo|ima)?|min(imum)?|gusts?|gustdir|peak|flag"
     r"|qc|quality|code|source|status|ti|count|err(or)?|vert(ical)?|current|wave|rotor|sound|rafale"
-    r"|rajada|racha|boe|units?|samples"
+    r"|rajada|racha|boe|units?|samples|hi|highest|low|lowest|wpd|density|shear|veer|run|chill"
 )
 _FILLERS = {"wind", "mean", "avg", "average", "ave", "wvc", "at", "du", "de", "del", "do", "vent"}
-_FILLERS |= {"viento", "vento", "deg", "degrees", "from", "hourly", "component", "of", "m", "true"}
+_FILLERS |= {
+    "viento",
+    "vento",
+    "deg",
+    "degrees",
+    "from",
+    "hourly",
+    "component",
+    "of",
+    "m",
+    "ft",
+    "true",
+}
+_FILLERS |= {"annual", "monthly", "daily", "in"}
 _OTHER_WEATHER = (
-    r"temp\w*|rh|humid\w*|rain\w*|precip\w*|prcp|press\w*|solar|radiation|dew\w*|cloud\w*|snow\w*"
-    r"|batt\w*|visib\w*|record|index|unnamed|power|energy|value|comments?|notes?|remarks?|total"
+    r"temp(eratur[ae]?|[cf])?|t(max|min|avg|mean)|rh|humid\w*|rain(fall)?|precip\w*|prcp"
+    r"|press(ure|ao|ion)?|solar|radiation|dew(point|pt)?|cloud(s|cover)?|snow(fall|depth)?|visib\w*"
+)
+_BOOKKEEPING = (
+    r"batt(ery|v)?|record|index|unnamed|power|energy|value|comments?|notes?|remarks?|total"
 )
 
 
@@ -91,6 +124,17 @@ def speed_unit(text: str) -> str | None:
     return next((name for name, (_, forms) in _UNITS.items() if re.fullmatch(forms, plain)), None)
 
 
+def units_in(text: str) -> set[str]:
+    """The speed units that a longer text mentions."""
+    spellings = _UNIT_IN_TEXT.findall(unicodedata.normalize("NFKC", text).replace("−", "-"))
+    return set(filter(None, map(speed_unit, spellings)))
+
+
+def _sole_unit(text: str) -> str | None:
+    units = units_in(text)
+    return units.pop() if len(units) == 1 else None
+
+
 def unit_option(text: str) -> str:
     """The unit given as an option."""
     if unit := speed_unit(text):
@@ -100,17 +144,24 @@ def unit_option(text: str) -> str:
 
 def _plain(text: str) -> str:
     split = unicodedata.normalize("NFKD", text).replace("−", "-")
-    return "".join(char for char in split if not unicodedata.combining(char)).lower().strip()
+    bare = "".join(char for char in split if not unicodedata.combining(char))
+    return unicodedata.normalize("NFC", bare).lower().strip()
 
 
 def _cut_unit(name: str) -> tuple[str, str | None, str]:
     brackets = re.findall(r"[(\[]([^()\[\]]*)[)\]]", name)
-    unit = next(filter(None, map(speed_unit, brackets)), None)
+    unit = next(filter(None, map(speed_unit, brackets)), None) or _sole_unit(" ".join(brackets))
     bare = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", name).strip()
     bare += "".join(f" {b}" for b in brackets if re.fullmatch(r"[\d.]+ ?m|max|min|gust|std", b))
     for cut in re.finditer(r"[_ ,/.-]+|(?<=[a-z])(?=[A-Z])", bare):
         if unit is None and (unit := speed_unit(bare[cut.end() :])):
             bare = bare[: cut.start()]
+    if (
+        unit is None
+        and re.search(r"(?i)speed|spd|wind|ws|vel", bare)
+        and (unit := _sole_unit(bare))
+    ):
+        bare = _UNIT_IN_TEXT.sub(" ", bare)
     return bare, unit, _plain(" ".join(brackets))
 
 
@@ -128,9 +179,11 @@ def meaning_of(name: str) -> Meaning:
         role = _ROLE_OF_NAME[tail[1] if tail else whole[0]]
         zone = re.search(r"(utc|gmt) ?[-+][\d:]+", spaced)
         return Meaning(role, bracket=bracket or (zone[0] if zone else tail[2] if tail else ""))
+    if (led := re.fullmatch(r"(utc|gmt|local)(\w+)", whole)) and led[2] in _ROLE_OF_NAME:
+        return Meaning(_ROLE_OF_NAME[led[2]], bracket=led[1])
     if (zone := re.search(r"(utc|gmt) ?[-+][\d:]+", spaced)) and words[0] in _ROLE_OF_NAME:
         return Meaning(_ROLE_OF_NAME[words[0]], bracket=zone[0])
-    return _wind_meaning(spaced, words, unit or ("knots" if whole == "sknt" else None), bracket)
+    return _wind_meaning(spaced, words, unit or _UNIT_OF_NAME.get(whole), bracket)
 
 
 def _wind_meaning(spaced: str, words: list[str], unit: str | None, bracket: str) -> Meaning:
@@ -144,6 +197,8 @@ def _wind_meaning(spaced: str, words: list[str], unit: str | None, bracket: str)
     metres = re.search(r"(\d+(?:\.\d+)?) ?m(?![a-z]{2})", spaced)
     bare_number = re.search(r"[a-z][ _]?([1-9]\d\d?)$", spaced)
     height = float(found[1]) if (found := metres or bare_number) else None
+    if feet := re.search(r"(\d+(?:\.\d+)?) ?(?:ft|feet)(?![a-z/])", spaced):
+        found, height = feet, float(feet[1]) * 0.3048
     significant = [word for word in words if word not in _FILLERS and not word[0].isdigit()]
     for role, pattern in (("direction", _DIRECTION), ("speed", _SPEED)):
         if keys := having(pattern):
@@ -154,15 +209,16 @@ def _wind_meaning(spaced: str, words: list[str], unit: str | None, bracket: str)
     if significant in (["u"], ["v"], ["uwnd"], ["vwnd"], ["eastward"], ["northward"]):
         role = "u" if significant[0][0] in "ue" else "v"
         return Meaning(role, unit, height, bracket=bracket)
-    if not significant and ({"wind", "mean", "average", "vent", "viento"} & set(words)):
+    if not significant and ({"wind", "mean", "average", "annual", "vent", "viento"} & set(words)):
         role = "direction" if re.search("deg|°", spaced + bracket) else "speed"
         return Meaning(role, unit, height, bracket=bracket)
-    return Meaning("other" if having(_OTHER_WEATHER) else None, unit, bracket=bracket)
+    role = "weather" if having(_OTHER_WEATHER) else "other" if having(_BOOKKEEPING) else ""
+    return Meaning(role or None, unit, bracket=bracket)
 
 
 def understood(names: list[str]) -> float:
     """How many different roles a row of names has: the mark of a header."""
-    return len({meaning_of(name).role for name in names[:60] if len(name) < 60} - {None, "other"})
+    return len({meaning_of(name).role for name in names[:60] if len(name) < 60} - UNUSED)
 
 
 def columns_by_role(names: list[str]) -> dict[str | None, list[int]]:
