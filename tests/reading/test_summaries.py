@@ -57,6 +57,7 @@ def test_months_of_each_year_are_a_monthly_series(tmp_path):
     [
         "station,year,speed\nA,2001,4\nA,2002,6\nB,2001,3\nB,2002,\n",
         "station,2001,2002\nA,4,6\nB,3,\n",
+        "station,period,speed\nA,1991-2000,5\nB,1995-2005,3\n",
         "year,A,B\n2001,4,3\n2002,6,\n",
     ],
 )

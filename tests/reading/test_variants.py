@@ -38,6 +38,9 @@ HOURS = {
     "7;2023010101;4.0;90;eor\n7;2023010102;6.0;-999;eor\n\x1a",
     "ndbc-old-cwind": "YYYY MM DD hh mm DIR SPD GDR GSP GMN\n2023 01 01 01 00 90 4.0 999 99.0 99\n"
     "2023 01 01 02 00 999 6.0 999 99.0 99\n",
+    "ndbc-stations": "#STN LAT LON YYYY MM DD hh mm WDIR WSPD\n"
+    "#text deg deg yr mo day hr mn degT m/s\nB1 40 -70 2023 01 01 01 00 90 4.0\n"
+    "B1 40 -70 2023 01 01 02 00 MM 6.0\n",
     "eccc-api": "x,y,CLIMATE_IDENTIFIER,LOCAL_DATE,UTC_DATE,WIND_DIRECTION,WIND_SPEED\n"
     f"-75,45,61,2022-12-31 20:00,{ONE},9,14.4\n-75,45,61,2022-12-31 21:00,{TWO},0,21.6\n",
     "inmet-bdmep": f"{BDMEP}Data Medicao;Hora Medicao;VENTO, DIRECAO HORARIA (gr)(° (gr));"
@@ -75,6 +78,11 @@ HOURS = {
     "windographer-utc": "By Windographer\nTime stamps indicate the end of the time step.\n"
     "Date/time [UTC]\tSpeed 80 m [m/s]\tSpeed 80 m WPD [W/m²]\tDirection 80 m [°]\n"
     f"{ONE}\t4\t39\t90\n{TWO}\t6\t130\t\n",
+    "windographer-layout": "Elevation = 12.345 m\nTime zone: UTC+1\nTime stamps indicate the "
+    f"beginning of the time step.\nDate/Time\tSpd80m\tDir80m\n{ONE}\t4\t90\n{TWO}\t6\t9999\n",
+    "amount-in-title": table("time,speed,dir", "4,90", "6,", above="Wind, good to 0.1 m/s\n"),
+    "tenths-in-title": table("time,speed,dir", "40,90", "60,", above="Wind in 0.1 m/s\n"),
+    "min-beside-max": "date,hour,mean,min,max,dir\n2023-01-01,1,4,2,9,90\n2023-01-01,2,6,3,9,\n",
     "unit-inside-name": table("time,wind_speed_kmh_avg,wind_bearing", "14.4,90", "21.6,"),
     "unit-glued": table("dateutc,windspeedmph,winddir", "8.95,90", "13.42,"),
     "unit-among-words": table("time,Speed (avg knots),dir", "7.78,90", "11.66,"),
@@ -129,6 +137,11 @@ def test_variant_gives_its_position(name, place, tmp_path):
     ("text", "second", "factor"),
     [
         ("STATIONS_ID;MESS_DATUM;FX;FM;eor\n7;20230101;9;4;eor\n7;20230102;9;6;eor\n", "01-02", 1),
+        (
+            ",港,港\n年月,平均風速(m/s),平均風速(m/s)\n,,品質情報\n2023/1,4,8\n2023/2,6,8\n",
+            "02-01",
+            1,
+        ),
         ("year,month,wdsp,maxgt\n2023,1,4,30\n2023,2,6,30\n", "02-01", KNOT),
         (
             f"{BDMEP}Data Medicao;VENTO, VELOCIDADE MEDIA MENSAL (AUT)(m/s);\n"
@@ -183,3 +196,24 @@ def test_an_id_that_numbers_the_rows_is_no_station():
     time = pd.date_range(ONE, periods=30, freq="h")
     rows = pd.DataFrame({"id": range(30), "time": time, "speed": np.arange(30) % 7})
     assert len(windfield.read(rows)) == 1
+
+
+@pytest.mark.parametrize(
+    ("title", "latitude"),
+    [
+        ("Lat: 33.9 S, Lon: 18.4 E", -33.9),
+        ("Latitude -33.9   Longitude 18.4", -33.9),
+        ("Latitude,-33.9,Longitude,18.4", -33.9),
+        ("Latitude: 33.9 South\nLongitude: 18.4", NAN),
+        ("Latitude: 33° 54\nLongitude: 18.4", NAN),
+    ],
+)
+def test_a_title_gives_a_position_only_if_it_is_plain(title, latitude, tmp_path):
+    path = write(tmp_path, "t.csv", table("time,speed", 4, 6, above=f"{title}\n"))
+    np.testing.assert_allclose(windfield.read(path).stations["latitude"], [latitude])
+
+
+def test_a_frequency_table_may_spell_numbers_otherwise(tmp_path):
+    text = "Mast\n50,5 8,5 30\n2 1.0 0.0\n50 50\n2 5e2 .0\n4 500 1000\n"
+    network = windfield.read(write(tmp_path, "a.tab", text))
+    assert (network.speed.item(), network.stations["latitude"].item()) == (2.5, 50.5)

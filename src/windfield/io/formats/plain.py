@@ -29,6 +29,7 @@ from windfield.io.tables.text import Text
 
 # Services that state no unit, and are known by another column: Meteostat and MIDAS.
 _UNIT_BESIDE = {"wpgt": "km/h", "wind_speed_unit_id": "knots"}
+_SPAN_OF_YEARS = r"|(18|19|20)\d\d ?(-|–|/|to) ?(18|19|20)\d\d"
 _NO_TIME = r"(?i)|total.*|sum|mean|average|annual|year|count|max|min|na[nt]?|null"
 
 
@@ -61,18 +62,22 @@ def _units_row(text: Text, header: Header) -> list[str] | None:
     return cells if any(map(speed_unit, cells)) and not numbers else None
 
 
+def _in_context(table: Table, column: int, meaning: Meaning) -> Meaning:
+    """Some names mean another thing beside other columns, or over other cells."""
+    name = table.names[column].lower()
+    if name == "wind" and table.matches(column, "(?i)[nsew]{1,3}").mean() > 0.3:
+        return replace(meaning, role="direction")
+    is_minimum = name == "min" and table.find("max") in (column - 1, column + 1)
+    is_span = name in ("period", "year") and table.matches(column, _SPAN_OF_YEARS).all()
+    return Meaning("other") if is_minimum or is_span else meaning
+
+
 def _meanings(table: Table, units: list[str]) -> list[Meaning]:
     padded = [*units, *[""] * len(table.names)]
-    meanings = [
-        meaning_of(f"{name} ({unit})" if unit else name)
-        for name, unit in zip(table.names, padded, strict=False)
+    return [
+        _in_context(table, column, meaning_of(f"{name} ({unit})" if unit else name))
+        for column, (name, unit) in enumerate(zip(table.names, padded, strict=False))
     ]
-    for column, meaning in enumerate(meanings):
-        # A column named just "wind" may hold compass points.
-        is_bare = table.names[column].lower() == "wind"
-        if is_bare and table.matches(column, "(?i)[nsew]{1,3}").mean() > 0.3:
-            meanings[column] = replace(meaning, role="direction")
-    return meanings
 
 
 def _station_column(table: Table, meanings: list[Meaning]) -> int | None:

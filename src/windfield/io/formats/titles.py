@@ -10,12 +10,19 @@ from windfield.io.tables.delimited import Header, split_line
 from windfield.io.tables.names import units_in
 from windfield.io.tables.text import Text
 
-_ANGLE = r"(?:[NSEW] ?)?-?\d+(?:[.,]\d+)?(?: ?°)?(?: ?[NSEW]\b)?(?![\d.]| ?[°'′:]| +\d+[ '′.])"
+# Decimal degrees, and nothing after them that could be minutes or a hemisphere in words.
+_ANGLE = (
+    r"(?:[NSEW] ?)?-?\d+(?:[.,]\d+)?(?: ?°)?(?: ?[NSEW]\b)?"
+    r"(?= *(?:$|[;\t)]|\"?,(?!\d)|\"$| l[ao]| elev| alt))"
+)
+# A threshold or an accuracy, as "under 2 knots", is no statement of the unit.
+_AMOUNT = r"(?i)(?<!in )(?<![(\[\d.,/])\d+(?:[.,]\d+)? ?[a-z][a-z/]*"
 
 
 def title_unit(text: Text, header: Header) -> str | None:
     """The speed unit in a title such as "Mean wind (knots)". Several leave it to the user."""
-    lines = [line for line in text.head[: header.line] if units_in(line)]
+    above = (re.sub(_AMOUNT, " ", line) for line in text.head[: header.line])
+    lines = list(filter(units_in, above))
     on_wind = [line for line in lines if re.search(r"(?i)wind|speed|v[ie]+nt", line)]
     said = " ".join(on_wind or lines)
     units = units_in(said)
@@ -42,7 +49,7 @@ def title_place(text: Text, header: Header) -> dict[str, Any]:
     above, facts = "\n".join(text.head[: header.line]), _facts_in_rows(text, header)
     cells = {k: v for k, v in facts.items() if k in {"latitude", "longitude", "elevation"}}
     for key, name in (("latitude", "lat(?:itude)?"), ("longitude", "lon(?:g|gitude)?")):
-        found = re.findall(rf"(?i)\b{name}\b[ \t\",;:=]+({_ANGLE})", above)
+        found = re.findall(rf"(?im)\b{name}\b[ \t\",;:=]+({_ANGLE})", above)
         if len(found) == 1:
             cells.setdefault(key, found[0])
     if not {"latitude", "longitude"} <= set(cells):

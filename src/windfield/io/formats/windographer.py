@@ -15,11 +15,11 @@ from windfield.io.formats.common import (
     stated_place,
 )
 from windfield.io.formats.plain import series_of_channels
-from windfield.io.formats.plain_time import on_header_clock
+from windfield.io.formats.plain_time import on_header_clock, with_offset
 from windfield.io.options import ReadOptions
 from windfield.io.series import Marks, Series
 from windfield.io.sources import Source
-from windfield.io.tables.dates import read_stamps
+from windfield.io.tables.dates import read_stamps, zone_seconds
 from windfield.io.tables.delimited import Header, header_at, header_with
 from windfield.io.tables.names import meaning_of
 from windfield.io.tables.text import Text
@@ -27,8 +27,9 @@ from windfield.network.averaging import usual_step
 
 
 def header(text: Text) -> Header | None:
-    """The first line names the program."""
-    if "windographer" not in text.head[0].lower():
+    """The first line names the program. Others write its layout, with its sentence on stamps."""
+    imitated = "time stamps indicate the" in text.folded_head
+    if "windographer" not in text.head[0].lower() and not imitated:
         return None
     for line, row in enumerate(text.head):
         if found := re.match(r'(?i)"?date/time[^\t,;]*([\t,;])', row):
@@ -57,7 +58,12 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     cells = {key: preamble_value(above, key) for key in ("latitude", "longitude", "elevation")}
     if cells["elevation"].endswith("ft"):
         cells["elevation (ft)"] = cells.pop("elevation").removesuffix("ft")
+    else:
+        cells["elevation"] = cells["elevation"].removesuffix("m")
     place = stated_place(text, **cells)
     template = Series(source.stem, text.label, stamps, {}, "logger", marks, place)
     template = on_header_clock(template, [meaning_of(table.names[time])])
+    zone = re.search(r"UTC[-+\d:]*", preamble_value(above, "Time zone"))
+    if zone and options.input_timezone is None:
+        template = with_offset(template, zone_seconds(zone[0]))
     return series_of_channels(template, channels, None)
