@@ -30,6 +30,8 @@ FAULTS = [
     ("turned_vane", ALL, "direction", lambda v: (v + 45) % 360),
     ("turned_vane", SEASON, "direction", lambda v: (v + 180) % 360),
     ("level_step", SEASON, "speed", lambda v: v * 1.5),
+    ("level_step", slice(6000, None), "speed", lambda v: v * 0.7),
+    ("shifted_clock", slice(4380, None), "speed", lambda v: np.roll(v, 6)),
 ]
 
 

@@ -4,6 +4,8 @@ Each limit also scales with how well the network's stations usually agree, so th
 channelled valley in the mountains is no fault.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from scipy import fft
@@ -59,54 +61,77 @@ def shifted_clocks(view: Neighbourhood) -> Array:
         for lag in np.unique(best[_LAGS[best] != 0]):
             agree = best == lag
             gain = (match[:, lag] - 1.35 * at_zero.clip(0))[agree]
-            shown = match[agree, lag].mean() > (0.15 if agree.mean() > 0.6 else 0.35)
+            # A clock that was reset stays wrong; a valley's own daily cycle goes with the summer.
+            lasting = agree.mean() > 0.6 or agree[-4:].sum() == 4 or agree[:4].sum() == 4
+            shown = match[agree, lag].mean() > (0.15 if lasting else 0.35)
             if shown and gain.mean() > 4 * noise[agree].mean() / np.sqrt(agree.sum()):
                 shifted = (match[:, lag] > np.maximum(at_zero, 2 * noise)) & (agree.sum() > 1)
                 found[row] |= (agree | shifted)[slots // length]
     return found
 
 
-def _log_ratios(view: Neighbourhood) -> dict[int, Array]:
-    """Each day's log of a station's mean over that of its neighbours, at one height."""
+def _daily_logs(view: Neighbourhood) -> Iterator[tuple[int, Array, Array]]:
+    """Each station's log of its daily means over its neighbours', at one height; and those
+    neighbours' logs about their own levels."""
     means = view.daily_means() / height_factor(view.network.stations["height"])[:, None]
     logs = np.log(np.where(means > 0, means, np.nan))
     levels = known_mean(logs, axis=1)
-    return {
-        row: logs[row] - _column_median(logs[near] - levels[near, None]) - np.median(levels[near])
-        for row in view.compared
-        if len(near := view.neighbours[row][np.isfinite(levels[view.neighbours[row]])]) >= 3
-    }
+    for row in view.compared:
+        near = view.neighbours[row][np.isfinite(levels[view.neighbours[row]])]
+        if len(near) >= 3:
+            around = logs[near] - levels[near, None]
+            yield row, logs[row] - _column_median(around) - np.median(levels[near]), around
+
+
+def _less_weather(daily: Array, around: Array) -> Array:
+    """The ratio without what the neighbours' pattern explains. That is learned from the changes
+    from day to day, which a step does not disturb."""
+    middle = _column_median(around)
+    pattern = np.nan_to_num(np.vstack([middle, around - middle]))
+    known = np.isfinite(np.diff(daily))
+    changes = np.diff(pattern)[:, known]
+    gram = changes @ changes.T + 0.3 * np.eye(len(changes))
+    return np.asarray(daily - np.linalg.solve(gram, changes @ np.diff(daily)[known]) @ pattern)
+
+
+def _step(plain: Array, daily: Array, smooth: Array, least: float) -> Array | None:
+    """The days on the wrong side of a step of at least ``least`` in the log ratio."""
+    known = np.isfinite(daily + smooth)
+    if known.sum() < 60:
+        return None
+    cut = (smooth[known].max() + smooth[known].min()) / 2
+    sides = [known & (smooth > cut), known & (smooth <= cut)]
+    if min(side.sum() for side in sides) < 25:
+        return None
+    high, low = (np.median(daily[side]) for side in sides)
+    noise = _spread(np.append(daily[sides[0]] - high, daily[sides[1]] - low))
+    # A valley wind that comes with the summer also makes the days differ widely.
+    if high - low < max(least, (2 if noise < 0.17 else 5) * noise):
+        return None
+    # One neighbour's step leaks into the pattern, but not into the plain ratio to the median.
+    if np.median(plain[sides[0]]) - np.median(plain[sides[1]]) < 0.85 * least:
+        return None
+    # The wrong side is the one far from the neighbours; else the short one, or the later one.
+    share = sides[0].sum() / known.sum()
+    if abs(abs(high) - abs(low)) > 0.7 * (high - low) and min(share, 1 - share) > 0.2:
+        high_is_wrong = abs(high) > abs(low)
+    else:
+        high_is_wrong = share < 0.5 if abs(share - 0.5) > 0.15 else sides[1][known][0]
+    return np.asarray(smooth > cut if high_is_wrong else smooth <= cut)
 
 
 def level_steps(view: Neighbourhood) -> Array:
     """A month or more in which the ratio to the neighbours stands over 30% apart from the rest."""
-    found = view.nothing()
-    ratios = _log_ratios(view)
-    smooths = {row: _running_median(daily, 31) for row, daily in ratios.items()}
-    swings = [float(np.nanstd(smooth)) for smooth in smooths.values() if np.isfinite(smooth).any()]
+    found, series = view.nothing(), {}
+    for row, plain, around in _daily_logs(view):
+        daily = _less_weather(plain, around)
+        if np.isfinite(smooth := _running_median(daily, 31)).any():
+            series[row] = plain, daily, smooth
     # In mountains the ratios swing with the season.
-    least = max(np.log(1.3), 6 * float(np.median(swings or [0.0])))
-    for row, daily in ratios.items():
-        smooth = smooths[row]
-        known = np.isfinite(daily + smooth)
-        if known.sum() < 60 or np.ptp(smooth[known]) < np.log(1.3):
-            continue
-        cut = (smooth[known].max() + smooth[known].min()) / 2
-        sides = [known & (smooth > cut), known & (smooth <= cut)]
-        if min(side.sum() for side in sides) < 25:
-            continue
-        high, low = (np.median(daily[side]) for side in sides)
-        noise = _spread(np.append(daily[sides[0]] - high, daily[sides[1]] - low))
-        # A valley wind that comes with the summer also makes the days differ widely.
-        if high - low < max(least, (2 if noise < 0.17 else 5) * noise):
-            continue
-        # The wrong side is the one far from the neighbours; else the short one, or the later one.
-        share = sides[0].sum() / known.sum()
-        if abs(abs(high) - abs(low)) > 0.7 * (high - low) and min(share, 1 - share) > 0.2:
-            high_is_wrong = abs(high) > abs(low)
-        else:
-            high_is_wrong = share < 0.5 if abs(share - 0.5) > 0.15 else sides[1][known][0]
-        found[row] = (smooth > cut if high_is_wrong else smooth <= cut)[view.days]
+    swing = np.median([float(np.nanstd(smooth)) for _, _, smooth in series.values()] or [0.0])
+    for row, ratios in series.items():
+        if (wrong := _step(*ratios, max(np.log(1.3), 7 * swing))) is not None:
+            found[row] = wrong[view.days]
     return found
 
 
@@ -120,7 +145,7 @@ def wrong_units(view: Neighbourhood) -> Array:
     """A level over 1.65 times, or under 0.4 times, what the neighbours and the water around the
     station explain, and far outside the spread of such ratios in the network."""
     found, stations = view.nothing(), view.network.stations
-    daily = {row: d for row, d in _log_ratios(view).items() if np.isfinite(d).sum() >= 5}
+    daily = {row: d for row, d, _ in _daily_logs(view) if np.isfinite(d).sum() >= 5}
     rows, levels = list(daily), np.array([known_mean(d) for d in daily.values()])
     if len(rows) < 5 or np.abs(levels).max() < np.log(1.4):
         return found
