@@ -100,3 +100,18 @@ def test_a_far_site_is_marked(simulated):
     assert any(
         "site2" in warning and "extrapolation" in warning for warning in found.attrs["warnings"]
     )
+
+
+def test_a_pass_is_an_open_corridor_and_a_hollow_is_not(tmp_path):
+    x0, y0 = TO_UTM(9.5, 24.5)
+    place, found = pd.DataFrame({"latitude": [24.5], "longitude": [9.5]}), {}
+    for name, sign in (("pass", -1), ("hollow", 1)):
+
+        def ground(x, y, sign=sign):
+            return 2000 + 0.03 * (np.abs(x - x0) + sign * np.abs(y - y0))
+
+        terrain = Terrain(raster(tmp_path / f"{name}.tif", ground))
+        found[name] = read_landscape(terrain, PLACES)[0].at(place)
+    assert found["pass"]["corridor_horizon"] == pytest.approx(-0.03, abs=0.002)
+    assert found["hollow"]["corridor_horizon"] == pytest.approx(0.03, abs=0.002)
+    assert found["pass"]["corridor_ground"] < 1800 < 2200 < found["hollow"]["corridor_ground"]

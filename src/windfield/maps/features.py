@@ -8,7 +8,15 @@ import pandas as pd
 
 from windfield._arrays import Array
 from windfield.network.network import STATION_COLUMNS
-from windfield.terrain.covariates import BUILT_IN, GROUND, LOG_ROUGHNESS, RUGGEDNESS, WATER, columns
+from windfield.terrain.covariates import (
+    BUILT_IN,
+    CORRIDOR,
+    GROUND,
+    LOG_ROUGHNESS,
+    RUGGEDNESS,
+    WATER,
+    columns,
+)
 from windfield.terrain.water import water_shares
 
 MAX_OWN_GROUPS = 3
@@ -61,7 +69,9 @@ def _rise(places: pd.DataFrame) -> Array:
 
 def _ridge_and_valley(places: pd.DataFrame) -> Array:
     above = np.arcsinh(terrain_position(places) / 200)
-    return np.hstack([above.clip(0), 0.5 * above.clip(None, 0)])
+    floor, horizon = columns(places, CORRIDOR).T
+    passage = np.arcsinh([(elevation(places)[:, 0] - floor) / 200, horizon / -0.03]).T
+    return np.hstack([above.clip(0), 0.5 * above.clip(None, 0), 1.3 * passage])
 
 
 def _ruggedness(places: pd.DataFrame) -> Array:

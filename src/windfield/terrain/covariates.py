@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windfield._arrays import Array
+from windfield.terrain.corridors import corridors
 from windfield.terrain.raster import Raster
 from windfield.terrain.water import SCALES_KM, water_shares
 
@@ -15,7 +16,8 @@ GROUND_SCALES, RUGGED_SCALES, ROUGH_SCALES = (0.3, 1, 3, 10), (1, 3), (0.3, 1, 3
 GROUND = [f"ground_{km}km" for km in GROUND_SCALES]
 RUGGEDNESS = [f"ruggedness_{km}km" for km in RUGGED_SCALES]
 LOG_ROUGHNESS = [f"log_roughness_{km}km" for km in ROUGH_SCALES]
-BUILT_IN = (*WATER, "ground", *GROUND, *RUGGEDNESS, *LOG_ROUGHNESS)
+CORRIDOR = ["corridor_ground", "corridor_horizon"]
+BUILT_IN = (*WATER, "ground", *GROUND, *CORRIDOR, *RUGGEDNESS, *LOG_ROUGHNESS)
 
 
 def columns(places: pd.DataFrame, names: list[str]) -> Array:
@@ -48,6 +50,7 @@ class Landscape:
             cells = ground.cells_of(places)
             names = ["ground", *GROUND, *RUGGEDNESS]
             found |= {name: layer.at(cells) for name, layer in zip(names, layers, strict=True)}
+            found |= zip(CORRIDOR, corridors(ground, cells), strict=True)
         if rough := self.log_roughness:
             cells = rough.cells_of(places)
             for name, km in zip(LOG_ROUGHNESS, ROUGH_SCALES, strict=True):
