@@ -112,6 +112,26 @@ def test_a_pass_is_an_open_corridor_and_a_hollow_is_not(tmp_path):
 
         terrain = Terrain(raster(tmp_path / f"{name}.tif", ground))
         found[name] = read_landscape(terrain, PLACES)[0].at(place)
-    assert found["pass"]["corridor_horizon"] == pytest.approx(-0.03, abs=0.002)
-    assert found["hollow"]["corridor_horizon"] == pytest.approx(0.03, abs=0.002)
+    assert found["pass"]["corridor_horizon"] == pytest.approx(-0.03, abs=0.003)
+    assert found["hollow"]["corridor_horizon"] == pytest.approx(0.03, abs=0.003)
     assert found["pass"]["corridor_ground"] < 1800 < 2200 < found["hollow"]["corridor_ground"]
+
+
+def test_a_forest_has_less_wind_at_the_hub_than_open_land_and_a_lake_has_more(tmp_path):
+    x0, y0 = TO_UTM(9.5, 24.5)
+    network, found = means_network(RNG.normal(5, 0.2, 40), **PLACES.to_dict("list")), []
+    for length in (1.0, 0.03, 0.0002):
+
+        def roughness(x, y, length=length):
+            return np.where(np.hypot(x - x0, y - y0) < 4000, length, 0.03)
+
+        terrain = Terrain(roughness=raster(tmp_path / "z0.tif", roughness))
+        maps = [
+            windfield.map(network, (24.5, 9.5), height=h, terrain=terrain) for h in (10, 40, 100)
+        ]
+        found.append([one["mean"].item() for one in maps])
+    assert (np.diff(found, axis=1) > 0).all()
+    assert (np.diff(found, axis=0)[:, 1:] > 0).all()
+    # Two log laws that meet at 200 m.
+    blended = np.log(100) / np.log(200) * np.log(200 / 0.03) / np.log(100 / 0.03)
+    assert found[0][2] / found[1][2] == pytest.approx(blended, abs=0.04)

@@ -1,15 +1,20 @@
 """What the public functions share in handling their arguments."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from windfield.errors import InputError
+from windfield.assessment.study import Study
+from windfield.errors import InputError, check_choice
+from windfield.io.places import SitesLike, read_sites
+from windfield.io.rasters import Terrain
 from windfield.io.turbines import TurbineLike, read_turbine
 from windfield.network.network import Network
 from windfield.network.spatial import FARTHEST_SITE
 from windfield.production.budget import LOSSES
+from windfield.production.long_term import METHODS
 from windfield.production.site import Plant
 from windfield.terrain.grid import Box, Grid, box_around, check_box
 from windfield.terrain.region import Region
@@ -26,9 +31,9 @@ def checked(network: Network) -> Network:
     return network
 
 
-def as_list(names: str | Sequence[str]) -> list[str]:
-    """One name or several, as a list."""
-    return [names] if isinstance(names, str) else list(names)
+def as_list(given: Any) -> list[Any]:
+    """One name or number, or several, as a list."""
+    return [given] if np.isscalar(given) else list(given)
 
 
 def grid_for(
@@ -65,11 +70,38 @@ def plant_for(
     return Plant(machine, height, LOSSES if losses is None else losses, *site)
 
 
-def noting_reference(network: Network, reference: Network) -> Network:
-    """The network, with what was inferred on reading its reference."""
+def study_of(
+    network: Network,
+    sites: SitesLike,
+    height: float,
+    terrain: Terrain | None,
+    campaign: Network | None = None,
+    **options: Any,
+) -> Study:
+    """The study of these arguments, once each is of its kind."""
+    if not isinstance(terrain, Terrain | None):
+        raise InputError("`terrain` takes a Terrain. Give windfield.Terrain(elevation=FILE).")
+    mast = None if campaign is None else checked(campaign)
+    return Study.of(checked(network), read_sites(sites), height, terrain, mast, **options)
+
+
+def noting_reference(network: Network, reference: Network | None, method: str) -> Network:
+    """The network, with what was inferred on reading its reference, if it has one."""
+    check_choice("--long-term", method, (*METHODS, "none"))
+    if reference is None:
+        return checked(network)
     checked(reference).require_series("A reference")
     notes, warnings = (
         [f"The reference: {line}" for line in lines]
         for lines in (reference.notes, reference.warnings)
     )
-    return network.noting(notes, warnings)
+    return checked(network).noting(notes, warnings)
+
+
+def long_term_of(reference: Network | None, method: str) -> tuple[Network, str] | None:
+    """What a place without measurements is corrected against, and how."""
+    if reference is None and method not in ("network", "none"):
+        raise InputError(
+            f"--long-term {method} has nothing to correct a site against. Give --reference FILE."
+        )
+    return None if reference is None or method == "none" else (reference, method)

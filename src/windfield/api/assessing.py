@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from windfield._tasks import serial_blas
-from windfield.api.arguments import checked, grid_for, noting_reference, plant_for
+from windfield.api.arguments import grid_for, long_term_of, noting_reference, plant_for, study_of
 from windfield.api.reading import read
 from windfield.api.saving import write_assessment
 from windfield.assessment import run
+from windfield.assessment.energy.results import station_energy
 from windfield.assessment.methods import MODELS
-from windfield.assessment.study import Study
 from windfield.errors import InputError, check_choice, warn
 from windfield.io.atomic import staging
 from windfield.io.places import SitesLike, read_sites
@@ -20,7 +20,6 @@ from windfield.io.writers import tidy_table, write_csv
 from windfield.network.network import Network
 from windfield.network.simulate import DEMO_SITE, SIMULATED, simulate
 from windfield.network.spatial import MIN_POSITIONS
-from windfield.production.long_term import METHODS
 from windfield.terrain.grid import Box
 from windfield.terrain.region import Outline, Region
 
@@ -53,20 +52,17 @@ def assess(
     mast or up to three stations are assessed on their own.
     """
     check_choice("--model", model, MODELS)
-    check_choice("--long-term", long_term, (*METHODS, "none"))
     plant = plant_for(turbine, hub_height, losses, shear, roughness_length, air_density)
-    longer = None if reference is None or long_term == "none" else (checked(reference), long_term)
-    network = network if reference is None else noting_reference(checked(network), reference)
-    plan, places = run.Plan(method, model, plant, longer), read_sites(sites)
-    if (
-        places.empty
-        and checked(network).step
-        and network.stations["mast"].nunique() < MIN_POSITIONS
-    ):
+    network = noting_reference(network, reference, long_term)
+    few = network.step and network.stations["mast"].nunique() < MIN_POSITIONS
+    if few and campaign is None and read_sites(sites).empty:
         reason = f"Nothing is interpolated: that needs {MIN_POSITIONS} stations or more."
-        assessment = run.assess_stations(network, plan, reason)
+        longer, asked = reference or network, reference is not None
+        energy = station_energy(network, plant, terrain, longer, long_term, asked)
+        assessment = run.assess_stations(network, energy, reason)
     else:
-        study = Study.of(checked(network), places, height, terrain, campaign)
+        plan = run.Plan(method, model, plant, long_term_of(reference, long_term))
+        study = study_of(network, sites, height, terrain, campaign, hub_height=plant.hub_height)
         region = None if outline is None else Region.read(outline)
         grid = grid_for([study.network.stations, study.sites], extent, cell, region)
         assessment = run.assess(network, study.knowing_what_targets_know(), plan, grid, region)

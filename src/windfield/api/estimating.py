@@ -1,6 +1,6 @@
 """Estimating where nobody measured."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,18 +8,26 @@ import numpy as np
 import xarray as xr
 
 from windfield._tasks import serial_blas
-from windfield.api.arguments import as_list, checked, grid_for, plant_for
+from windfield.api.arguments import (
+    as_list,
+    checked,
+    grid_for,
+    long_term_of,
+    noting_reference,
+    plant_for,
+    study_of,
+)
 from windfield.api.saving import write_map
 from windfield.assessment import validation
 from windfield.assessment.mapping import GridMap, Layers, map_sites
 from windfield.assessment.methods import INTEGRATIVE, METHODS, map_fit, options_for, series_fit
 from windfield.assessment.model import Model, fitted_series
 from windfield.assessment.series import SiteWind, model_attrs, series_dataset, with_measurements
-from windfield.assessment.study import Study, joined
+from windfield.assessment.study import joined
 from windfield.assessment.track_record import track_record
 from windfield.errors import InputError, check_between, check_choice, warn
 from windfield.io.atomic import replacing
-from windfield.io.places import SitesLike, read_sites
+from windfield.io.places import SitesLike
 from windfield.io.rasters import Terrain
 from windfield.io.sources import PathLike
 from windfield.io.turbines import TurbineLike
@@ -39,11 +47,18 @@ def map(
     by: str = "all",
     height: float = 10.0,
     terrain: Terrain | None = None,
+    campaign: Network | None = None,
     extent: Box | None = None,
     cell: float | None = None,
     outline: Outline | None = None,
     turbine: TurbineLike = None,
     hub_height: float | None = None,
+    losses: Mapping[str, float] | None = None,
+    shear: float | None = None,
+    roughness_length: float | None = None,
+    air_density: float | None = None,
+    reference: Network | None = None,
+    long_term: str = "network",
     output: PathLike | None = None,
     **options: Any,
 ) -> xr.Dataset:
@@ -60,7 +75,8 @@ def map(
     extent, cell, outline
         The grid: south, west, north and east in degrees; a cell's side in km; GeoJSON to clip to.
     turbine, hub_height
-        Either adds the layers ``hub_speed`` and ``capacity_factor``, as in :func:`energy`.
+        Either adds the layers ``hub_speed`` and ``capacity_factor``, for the long term. The
+        arguments from ``losses`` to ``long_term`` bear on these alone, as in :func:`energy`.
     output
         A .tif or .nc file, to which a grid of any size is written tile by tile. What is returned is
         then thinned to 250 cells a side.
@@ -78,17 +94,22 @@ def map(
     """
     check_choice("--by", by, ("all", "month"))
     fit = map_fit(method, options_for([method], options)[0])
-    plant = None if turbine is None and hub_height is None else plant_for(turbine, hub_height)
+    of_plant = turbine, hub_height, losses, shear, roughness_length, air_density
+    plant = None if all(v is None for v in (*of_plant, reference)) else plant_for(*of_plant)
+    network = noting_reference(network, reference, long_term)
     if by == "month" or plant is not None:
         checked(network).require_series("A map by month, or of energy,")
     if plant is not None and not network.has_hours:
         raise InputError("A map of energy needs times of day. Use `windfield energy` at sites.")
-    study = Study.of(checked(network), read_sites(sites), height, terrain, needs_clock=False)
+    hub = None if plant is None else plant.hub_height
+    study = study_of(network, sites, height, terrain, campaign, needs_clock=False, hub_height=hub)
     study = study.knowing_what_targets_know()
     region = None if outline is None else Region.read(outline)
     grid = grid_for([study.network.stations], extent, cell, region)
     means = study.means if by == "month" else study.means.whole_record()
-    layers = Layers.of(fit(means), means, plant)
+    layers = Layers.of(fit(means), means)
+    if plant is not None:
+        layers = layers.with_plant(study, plant, long_term_of(reference, long_term))
     attrs = track_record(study, method, fit) | {"method": method, "height": float(height)}
     attrs["map_parameters"] = layers.fitted.describe()
     if len(study.sites):
@@ -121,7 +142,7 @@ def fit(network: Network, *, model: str = "auto", **options: Any) -> Model:
     """
     checked(network).require_series("An hourly model")
     unfitted = Model(model, {k: v for k, v in options.items() if v is not None}, network)
-    fitted = fitted_series(unfitted, Study.of(network, read_sites(None)).network)
+    fitted = fitted_series(unfitted, study_of(network, None, 10.0, None).network)
     warn(model_attrs(model, fitted)["warnings"])
     return replace(unfitted, parameters=fitted.describe(), _modes=getattr(fitted, "modes", {}))
 
@@ -167,7 +188,7 @@ def predict(
     chosen.network.require_series("A series at a site")
     if scenarios and chosen.name not in ("auto", *INTEGRATIVE):
         raise InputError(f"--model {chosen.name} draws no scenarios. Use auto, im1, im2 or im3.")
-    study = Study.of(chosen.network, read_sites(sites), height, terrain, campaign)
+    study = study_of(chosen.network, sites, height, terrain, campaign)
     if study.sites.empty != fill_gaps:
         raise InputError("Give a site with --at LAT,LON or --sites FILE, or else --fill-gaps.")
     if fill_gaps:
@@ -221,7 +242,7 @@ def validate(
     of_maps, of_models = options_for([*as_list(methods), *as_list(models)], options)
     fits = {name: series_fit(name, of_models) for name in as_list(models) if checked(network).step}
     maps = {name: map_fit(name, of_maps) for name in [*as_list(methods), "mean"]}
-    study = Study.of(checked(network), read_sites(None), terrain=terrain, needs_clock=bool(fits))
+    study = study_of(network, None, 10.0, terrain, needs_clock=bool(fits))
     split = make_folds(study.network.stations, folds)
     scores = validation.validate(study, study.means, split, maps, fits)
     warn(scores.attrs["warnings"])

@@ -1,25 +1,31 @@
 """Energy, and the files for the next tool."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import xarray as xr
 
 from windfield._tasks import serial_blas
-from windfield.api.arguments import as_list, checked, noting_reference, plant_for
+from windfield.api.arguments import (
+    as_list,
+    checked,
+    long_term_of,
+    noting_reference,
+    plant_for,
+    study_of,
+)
 from windfield.assessment import resource_grid as grids
 from windfield.assessment.energy.results import site_energy, station_energy
 from windfield.assessment.mapping import Layers, map_sites
 from windfield.assessment.methods import map_fit, series_fit
 from windfield.assessment.series import SiteWind
-from windfield.assessment.study import Study, joined
+from windfield.assessment.study import joined
 from windfield.assessment.track_record import track_record
-from windfield.errors import InputError, check_choice, warn
+from windfield.errors import InputError, warn
 from windfield.io.places import SitesLike, read_sites
-from windfield.io.rasters import Terrain, read_landscape
+from windfield.io.rasters import Terrain
 from windfield.io.turbines import TurbineLike
 from windfield.network.network import Network
-from windfield.production.long_term import METHODS
-from windfield.terrain.covariates import Landscape
 from windfield.terrain.grid import Box, box_around, check_box
 
 
@@ -68,32 +74,24 @@ def energy(
         docs/results.md.
     """
     checked(network).require_series("Energy")
-    check_choice("--long-term", long_term, (*METHODS, "none"))
     plant = plant_for(turbine, hub_height, losses, shear, roughness_length, air_density)
-    if reference is not None:
-        network = noting_reference(network, reference)
-    places, asked = read_sites(sites), reference is not None and long_term != "none"
-    if places.empty:
+    network = noting_reference(network, reference, long_term)
+    chosen = network if only is None else network.take(network.named(as_list(only)))
+    if read_sites(sites).empty:
         if campaign is not None:
             raise InputError(
                 "--campaign belongs to a site. Give --at, or name it among the inputs."
             )
-        chosen = network if only is None else network.take(network.named(as_list(only)))
-        placed, landscape = chosen.stations.dropna(subset=["latitude", "longitude"]), Landscape()
-        if terrain is not None and len(placed):
-            landscape, notes = read_landscape(terrain, placed)
-            chosen = chosen.noting(notes)
-        longer = None if long_term == "none" else reference or network
-        found = station_energy(chosen, plant, landscape, longer, long_term, asked)
+        longer, asked = reference or network, reference is not None
+        found = station_energy(chosen, plant, terrain, longer, long_term, asked)
     else:
-        if only is not None:
-            network = network.take(network.named(as_list(only)))
-        study = Study.of(network, places, 10.0, terrain, campaign).knowing_what_targets_know()
+        correction = long_term_of(reference, long_term)
+        study = study_of(chosen, sites, 10.0, terrain, campaign, hub_height=plant.hub_height)
+        study = study.knowing_what_targets_know()
         means = study.means.whole_record()
         layers = Layers.of(map_fit("auto")(means), means)
         wind = SiteWind.of(study, series_fit("auto")(study.network))
-        correction = (reference, long_term) if reference is not None and asked else None
-        found = site_energy(study, wind, layers.fitted, plant, network.stations, correction)
+        found = site_energy(study, wind, layers.fitted, plant, correction)
         record = track_record(study, "auto", map_fit("auto"), most=20)
         found.attrs = joined(record, map_sites(study, layers).attrs, found.attrs)
     warn(found.attrs["warnings"])
@@ -109,19 +107,30 @@ def resource_grid(
     extent: Box | None = None,
     cell: float | None = None,
     crs: str | None = None,
+    shear: float | None = None,
+    roughness_length: float | None = None,
+    reference: Network | None = None,
+    long_term: str = "network",
+    campaign: Network | None = None,
+    sites: SitesLike = None,
 ) -> xr.Dataset:
     """Weibull parameters and shares in 12 sectors on a grid, which :func:`save` writes as .wrg.
 
     ``height`` is in m, ``extent`` in degrees and ``cell`` in km. The grid is in metres of ``crs``,
-    by default the UTM zone of its middle.
+    by default the UTM zone of its middle. The rest is as in :func:`energy`; ``sites`` only place a
+    campaign that has no position.
     """
     if not checked(network).has_hours:
         raise InputError("A resource grid needs times of day, and there are none. Leave out --wrg.")
-    study = Study.of(network, read_sites(None), height, terrain, needs_clock=False)
-    study = study.knowing_what_targets_know()
+    plant = plant_for(None, height, None, shear, roughness_length)
+    network = noting_reference(network, reference, long_term)
+    study = study_of(network, sites, height, terrain, campaign, needs_clock=False)
+    study = replace(study, sites=study.sites[:0]).knowing_what_targets_know()
     means = study.means.whole_record()
+    layers = Layers.of(map_fit("auto")(means), means)
+    layers = layers.with_plant(study, plant, long_term_of(reference, long_term))
     box = check_box("--extent", extent) if extent else box_around(study.network.stations)
-    grid = grids.resource_grid(study, Layers.of(map_fit("auto")(means), means), box, cell, crs)
+    grid = grids.resource_grid(study, layers, box, cell, crs)
     note = f"The resource grid is in {grid.attrs['crs']}, which a .wrg file cannot state."
     grid.attrs = joined(track_record(study, "auto", map_fit("auto")), grid.attrs, {"notes": [note]})
     warn(grid.attrs["warnings"])

@@ -14,6 +14,7 @@ from windfield.io.reader import read_network
 from windfield.io.tables.containers import TableLike
 from windfield.network.network import Network
 from windfield.network.quality import with_flags, without_flags
+from windfield.network.quality.level import unit_warnings
 from windfield.network.selection import Selection
 from windfield.terrain.grid import Box
 from windfield.terrain.region import Outline, Region
@@ -68,7 +69,7 @@ def read(
         network = without_flags(network)
     elif "flags" not in network.data:
         network = with_flags(network)
-    network = Selection(*period).apply(network)
+    network = Selection(*period).apply(network.noting(warnings=unit_warnings(network)))
     warn(network.warnings)
     return network
 
@@ -78,8 +79,8 @@ def select(
     *,
     start: Moment = None,
     end: Moment = None,
-    months: Sequence[int] | None = None,
-    hours: Sequence[int] | None = None,
+    months: int | Sequence[int] | None = None,
+    hours: int | Sequence[int] | None = None,
     only: str | Sequence[str] | None = None,
     exclude: str | Sequence[str] | None = None,
     bbox: Box | None = None,
@@ -107,8 +108,8 @@ def select(
     """
     selection = Selection(
         *read_period(start, end),
-        months=months,
-        hours=hours,
+        months=None if months is None else as_list(months),
+        hours=None if hours is None else as_list(hours),
         names=None if only is None else as_list(only),
         exclude=None if exclude is None else as_list(exclude),
         bbox=bbox,

@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 from windfield._arrays import Array
 from windfield._memory import require_memory
 from windfield._tasks import stream_tasks
+from windfield.assessment.energy.outlook import regional_outlook
 from windfield.assessment.methods import REGIONS
 from windfield.assessment.study import Study
 from windfield.climate.means import WHOLE_RECORD, StationMeans
@@ -19,9 +20,9 @@ from windfield.climate.weibull import Weibull, weibull_from_moments
 from windfield.errors import listing
 from windfield.maps.features import elevation
 from windfield.maps.shape import ShapeMap
-from windfield.network.network import DAY
+from windfield.network.network import DAY, Network
 from windfield.network.spatial import reach_km
-from windfield.production.site import Plant
+from windfield.production.site import Outlook, Plant
 from windfield.terrain.covariates import Landscape
 from windfield.terrain.grid import Grid
 from windfield.terrain.region import Region
@@ -44,15 +45,24 @@ class Layers:
     stations: pd.DataFrame
     reach: float
     plant: Plant | None = None
+    outlook: Outlook = field(default_factory=Outlook)
+    grounds: pd.DataFrame | None = None
 
     @classmethod
-    def of(cls, fitted: FittedMap, means: StationMeans, plant: Plant | None = None) -> "Layers":
-        """Means over a month say nothing of the distribution, and means over a day too little for
-        energy, so those layers are left out."""
+    def of(cls, fitted: FittedMap, means: StationMeans) -> "Layers":
+        """Means over a month say nothing of the distribution, so its layers are left out."""
         shape = REGIONS.fit(ShapeMap.fit, means) if 0 < means.step <= DAY else None
         periods = tuple(np.array(means.periods)[~means.slivers].tolist())
-        reach, plant = reach_km(means.stations), plant if means.step < DAY else None
-        return cls(fitted, shape, periods, ~means.slivers, means.stations, reach, plant)
+        return cls(fitted, shape, periods, ~means.slivers, means.stations, reach_km(means.stations))
+
+    def with_plant(
+        self, study: Study, plant: Plant, long_term: tuple[Network, str] | None
+    ) -> "Layers":
+        """With layers at the hub, unless the data are means over a day, which say too little."""
+        if not study.network.has_hours:
+            return self
+        outlook = regional_outlook(study.network, plant, long_term)
+        return replace(self, plant=plant, outlook=outlook, grounds=study.given.stations)
 
     def at(self, places: pd.DataFrame) -> dict[str, Array]:
         """Each layer, as period × place or for the places alone."""
@@ -73,18 +83,22 @@ class Layers:
         return layers | {"extrapolation": outside * 1.0}
 
     def _at_hub(self, plant: Plant, places: pd.DataFrame, low: Weibull) -> dict[str, Array]:
-        lift = plant.lift(self.fitted, places, self.stations["height"].median())
-        scale = low.c * lift.factor * lift.median
-        ground = ground_level(places, self.stations)
+        lift = plant.lift(self.fitted, places, self.stations)
+        factor = lift.factor * self.outlook.speed
+        felt = low.c * factor * lift.median * np.cbrt(self.outlook.air)
+        ground = ground_level(places, self.stations if self.grounds is None else self.grounds)
         return {
-            "hub_speed": low.mean * lift.factor,
-            "capacity_factor": plant.capacity_factor(low.k, scale, ground),
+            "hub_speed": low.mean * factor,
+            "capacity_factor": plant.capacity_factor(low.k, felt, ground),
         }
 
 
 def ground_level(places: pd.DataFrame, stations: pd.DataFrame) -> Array:
     """Elevation in m for the air's density: the nearest stations' where a place has none."""
-    own, known = elevation(places)[:, 0], stations.dropna(subset="elevation")
+    own, known = (
+        elevation(places)[:, 0],
+        stations.dropna(subset=["latitude", "longitude", "elevation"]),
+    )
     if np.isnan(own).any() and len(known):
         frame, count = Frame(0.0, 0.0), min(len(known), 8)
         km, rows = KDTree(frame.points(known)).query(frame.points(places), range(1, count + 1))

@@ -84,6 +84,9 @@ def resource_grid(
         )
         places = places.assign(**study.landscape.at(places))
         found = {name: np.atleast_2d(values)[0] for name, values in layers.at(places).items()}
+        lifted = found["hub_speed"] / found["mean"]
+        found |= {name: found[name] * lifted for name in ("mean", "weibull_c")}
+        found["power_density"] = found["power_density"] * lifted**3
         weights = (distances_km(places, vanes) + 1) ** -3.0
         weights /= weights.sum(axis=1, keepdims=True)
         share, speed, factor = np.tensordot(weights, moments, 1).swapaxes(0, 1)

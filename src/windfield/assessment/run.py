@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from windfield._tasks import start_workers
-from windfield.assessment.energy.results import site_energy, station_energy
+from windfield.assessment.energy.results import site_energy
 from windfield.assessment.mapping import GridMap, Layers, map_sites
 from windfield.assessment.methods import METHODS, map_fit, series_fit
 from windfield.assessment.series import SiteWind, model_attrs, series_dataset
@@ -23,7 +23,6 @@ from windfield.climate.means import StationMeans
 from windfield.climate.sample import ClimateOptions
 from windfield.network.network import Network
 from windfield.production.site import Plant
-from windfield.terrain.covariates import Landscape
 from windfield.terrain.grid import Grid
 from windfield.terrain.region import Region
 from windfield.terrain.water import is_water
@@ -108,13 +107,9 @@ def _variograms(network: Network, placed: Network | None) -> dict[str, xr.Datase
     return found
 
 
-def assess_stations(network: Network, plan: Plan, reason: str) -> Assessment:
+def assess_stations(network: Network, energy: xr.Dataset, reason: str) -> Assessment:
     """What can be said of a mast or a few stations, where nothing can be interpolated."""
     stations = station_climate(network)
-    reference, method = plan.long_term or (network, "network")
-    energy = station_energy(
-        network, plan.plant, Landscape(), reference, method, bool(plan.long_term)
-    )
     omitted = dict.fromkeys(("sites", "maps", "validation"), reason)
     attrs = joined(provenance(network, reason), stations.attrs, energy.attrs, {"omitted": omitted})
     return Assessment(attrs, stations, energy=energy, variograms=_variograms(network, None))
@@ -129,7 +124,7 @@ def _at_sites(
         return replace(found, attrs=attrs, sites=site_means(study, mapped))
     fitted = series_fit(plan.model)(study.network)
     wind = SiteWind.of(study, fitted)
-    energy = site_energy(study, wind, layers.fitted, plan.plant, network.stations, plan.long_term)
+    energy = site_energy(study, wind, layers.fitted, plan.plant, plan.long_term)
     attrs = joined(attrs, model_attrs(plan.model, fitted), energy.attrs)
     if (plan.method, plan.model) != ("auto", "auto"):
         attrs["notes"].append("Only the auto map and the auto model share one mean at a site.")
@@ -144,7 +139,8 @@ def assess(
     """Run the steps on a study of the network."""
     if study.network.speed.size > _WORTH_WORKERS:
         prepare_workers()
-    layers = Layers.of(map_fit(plan.method)(study.means), study.means, plan.plant)
+    layers = Layers.of(map_fit(plan.method)(study.means), study.means)
+    layers = layers.with_plant(study, plan.plant, plan.long_term)
     attrs = provenance(study.network) | {"method": plan.method, "model": plan.model}
     attrs |= {"height": study.height, "map_parameters": layers.fitted.describe()}
     attrs |= {"turbine": plan.plant.turbine.name, "hub_height": plan.plant.hub_height}

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windfield._arrays import Array
 from windfield._memory import require_memory
 from windfield.climate.means import StationMeans
+from windfield.climate.shear import measured_profile
 from windfield.errors import check_between, listing
 from windfield.io.rasters import Terrain, read_landscape
 from windfield.maps import features
@@ -17,26 +19,26 @@ from windfield.network.coverage import coverage_warnings
 from windfield.network.network import DEFAULT_HEIGHT, Network
 from windfield.network.simulate import SIMULATED
 from windfield.network.spatial import for_interpolation, site_warnings
-from windfield.terrain.covariates import Landscape, columns
+from windfield.terrain.covariates import PROFILE, Landscape, columns
 from windfield.terrain.sphere import distances_km
 
 # Warnings of no skill, or of a site unlike every station, come first.
-_GRAVEST = (SIMULATED, "Interpolation does little", "Site ")
+_GRAVEST = (SIMULATED, "Check the unit", "Interpolation does little", "Site ")
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
     """The stations that can be interpolated, the sites and the height (m) to estimate at.
 
-    Stations and sites carry the landscape's covariates as columns. ``all_series`` also holds the
-    other heights of each mast.
+    Stations and sites carry the landscape's covariates as columns. ``given`` also holds what is
+    not interpolated, such as the other heights of each mast.
     """
 
     network: Network
     sites: pd.DataFrame
     height: float
     landscape: Landscape
-    all_series: Network
+    given: Network
 
     @classmethod
     def of(
@@ -47,8 +49,12 @@ class Study:
         terrain: Terrain | None = None,
         campaign: Network | None = None,
         needs_clock: bool = True,
+        hub_height: float | None = None,
     ) -> "Study":
-        """Check the network and the sites. A site without a height of its own takes ``height``."""
+        """Check the network and the sites. A site without a height of its own takes ``height``.
+
+        A mast counts by its series nearest to the hub, if there is one, or else to ``height``.
+        """
         check_between("--height", height, 0.5, 400)
         require_memory(
             80.0 * len(network) * len(network.time) + 400.0 * len(network) ** 2,
@@ -57,7 +63,8 @@ class Study:
         sites = sites.reindex(columns=list(dict.fromkeys([*sites, "elevation", "height"])))
         if campaign is not None:
             network = with_campaign(network, campaign, sites)
-        all_series, network = network, for_interpolation(network, needs_clock)
+        given, network = network, for_interpolation(network, needs_clock, hub_height or height)
+        network = network.with_columns(_mast_profiles(given, network.stations))
         warnings = coverage_warnings(network) + site_warnings(network.stations, sites)
         landscape, notes = read_landscape(terrain or Terrain(), network.stations)
         if height != DEFAULT_HEIGHT:
@@ -65,10 +72,15 @@ class Study:
                 f"The wind is carried to {height:g} m by an assumed profile: the log law under "
                 "auto, and else a power of 1/7. The track record holds at the sensors' heights."
             )
+        if unused := [name for name in sites if name not in network.stations]:
+            notes.append(
+                f"The sites' column {listing(unused)} is not used. As a covariate, the stations "
+                "need it too; a hub height goes in --hub-height."
+            )
         network = network.with_columns(landscape.at(network.stations)).noting(notes, warnings)
         sites = sites.astype(dict.fromkeys(["latitude", "longitude", "height"], float))
         sites = sites.fillna({"height": height}).assign(**landscape.at(sites))
-        return cls(network, sites, height, landscape, all_series)
+        return cls(network, sites, height, landscape, given)
 
     def knowing_what_targets_know(self) -> "Study":
         """Without the covariates that no site has, or, with no sites, that the grid cannot have.
@@ -116,6 +128,16 @@ class Study:
         facts = ("latitude", "longitude", "elevation", "height")
         names = {"site": np.array(self.sites.index, object)}
         return names | {name: ("site", self.sites[name].to_numpy(float)) for name in facts}
+
+
+def _mast_profiles(given: Network, stations: pd.DataFrame) -> dict[str, Array]:
+    """Columns for the stations that stand for a mast with several heights, if there are any."""
+    masts, heights = given.stations["mast"].to_numpy(), given.stations["height"].to_numpy()
+    profiles = np.full((len(stations), len(PROFILE)), np.nan)
+    for row, mast in enumerate(stations["mast"]):
+        if (own := masts == mast).sum() > 1:
+            profiles[row] = measured_profile(given.speed[own], heights[own])
+    return dict(zip(PROFILE, profiles.T, strict=True)) if np.isfinite(profiles).any() else {}
 
 
 def _is_mountainous(stations: pd.DataFrame) -> bool:

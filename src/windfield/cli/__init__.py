@@ -52,6 +52,12 @@ def _options(
     pass
 
 
+def _stop(number: int, frame: object) -> None:
+    # A library that is cut short can fail again as it is cleared away.
+    sys.unraisablehook = lambda unraisable: None
+    raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. The exit status is 0, 2 for bad input or usage, or 1 for a fault of ours."""
     for stream in (sys.stdout, sys.stderr):
@@ -59,7 +65,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     # A plain end unwinds the stack, and so clears away any half-written file.
     if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, _stop)
     try:
         with warnings.catch_warnings():
             # Results carry their warnings, and the commands print them.

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 # With an input of this many bytes, the workers start while it is read.
 _WORTH_WORKERS = 2_000_000
-_WRITTEN = ("report.html", "results.json", "series.csv", "map.tif", "maps.nc")
 Folder = Annotated[Path, option("Folder for the report and its data.", "DIR", "-o", "--output")]
 
 
@@ -47,6 +46,7 @@ def _show(assessment: "Assessment", folder: Path, as_json: bool) -> None:
 def assess(
     source: Source,
     places: Places,
+    mast: Campaign,
     area: Area,
     land: Land,
     machine: Machine,
@@ -55,18 +55,18 @@ def assess(
     method: Method = "auto",
     model: Annotated[str, option("Hourly model.", MODELS)] = "auto",
     height: Height = 10.0,
-    campaign: Campaign = None,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Assess the region and each site, and write the report."""
+    from windfield.api.saving import ASSESSMENT_FILES
     from windfield.io.atomic import protect_inputs
 
     if output.is_file():
         raise InputError(f"{output} is a file. Give a folder after -o.")
     inputs = source.files + places.files + area.files + land.files + machine.files
-    inputs += (campaign or []) + (assumptions.reference or [])
-    protect_inputs([output / name for name in _WRITTEN], inputs)
+    inputs += mast.files + (assumptions.reference or [])
+    protect_inputs([output / name for name in ASSESSMENT_FILES], inputs)
     with working(scheduler):
         if sum(path.stat().st_size for path in source.inputs if path.is_file()) > _WORTH_WORKERS:
             from windfield.assessment.run import prepare_workers
@@ -76,7 +76,7 @@ def assess(
         settings = area.arguments() | machine.arguments() | assumptions.arguments(source)
         assessment = windfield.assess(
             source.network(), sites, method=method, model=model, height=height,
-            terrain=land.terrain(), campaign=source.other(campaign), **settings,
+            terrain=land.terrain(), campaign=mast.network(source), **settings,
         )  # fmt: skip
         assessment.attrs["command"] = command_line()
         windfield.save(assessment, output, inputs=inputs)

@@ -8,7 +8,7 @@ import windfield
 from windfield.cli.describing import Output
 from windfield.cli.output import AsJson, Height, Plot, Seed, check_output, show, write
 from windfield.cli.places import Area, Campaign, Places
-from windfield.cli.settings import Classical, Diurnal, Land, Machine, Method
+from windfield.cli.settings import Classical, Diurnal, Land, Machine, Method, Yield
 from windfield.cli.source import Source
 from windfield.cli.values import names, option
 from windfield.cli.working import Scheduler, working
@@ -47,10 +47,12 @@ def _learned(parameters: dict[str, Any]) -> list["pd.DataFrame | str"]:
 def map(
     source: Source,
     places: Places,
+    mast: Campaign,
     area: Area,
     land: Land,
     classical: Classical,
     machine: Machine,
+    assumptions: Yield,
     output: Annotated[
         Path | None, option("Save a grid as .tif or .nc, sites as .csv.", "FILE", "-o", "--output")
     ] = None,
@@ -66,11 +68,13 @@ def map(
 
     sites = places.table(source)
     inputs = source.files + places.files + area.files + land.files + machine.files
+    inputs += mast.files + (assumptions.reference or [])
     check_output(output, inputs, ".tif" if sites is None else ".csv", ".nc")
     check_output(plot, inputs, ".html")
     settings = area.arguments() | classical.arguments() | machine.arguments()
     streamed = output if sites is None else None
     with working(scheduler):
+        settings |= assumptions.arguments(source) | {"campaign": mast.network(source)}
         maps = windfield.map(
             source.network(), sites, method=method, by=by, height=height, terrain=land.terrain(),
             output=streamed, **settings,
@@ -90,12 +94,12 @@ def map(
 def predict(
     source: Source,
     places: Places,
+    mast: Campaign,
     land: Land,
     diurnal: Diurnal,
     output: Output = None,
     model: Annotated[str | None, option("Hourly model; else auto.", MODELS)] = None,
     height: Height = 10.0,
-    campaign: Campaign = None,
     fill_gaps: Annotated[bool, option("Fill the stations' own gaps.", None, "--fill-gaps")] = False,
     scenarios: Annotated[int, option("Add so many drawn trajectories.", "N")] = 0,
     new_days: Annotated[bool, option("im1 to im3: draw new days.", None, "--new-days")] = False,
@@ -112,11 +116,11 @@ def predict(
 
     sites, inputs = (
         places.table(source),
-        source.files + places.files + land.files + (campaign or []),
+        source.files + places.files + land.files + mast.files,
     )
     for path, suffixes in ((output, (".csv", ".nc")), (save_model, (".nc",)), (plot, (".html",))):
         check_output(path, inputs, *suffixes)
-    if save_model and (campaign or save_model == output):
+    if save_model and (mast.files or save_model == output):
         raise InputError("--save-model needs a file of its own, and any campaign among the inputs.")
     settings: dict[str, Any] = asdict(diurnal)
     with working(scheduler):
@@ -125,7 +129,7 @@ def predict(
             known, settings = windfield.fit(known, model=model or "auto", **settings), {}
         series = windfield.predict(
             known, sites, model=model, height=height, terrain=land.terrain(),
-            campaign=source.other(campaign), fill_gaps=fill_gaps, scenarios=scenarios,
+            campaign=mast.network(source), fill_gaps=fill_gaps, scenarios=scenarios,
             new_days=new_days, seed=seed, **settings,
         )  # fmt: skip
         write(known, inputs, save_model)

@@ -1,5 +1,6 @@
 """Printing: results on standard output, notes and warnings on standard error."""
 
+import math
 import os
 import re
 import shlex
@@ -68,7 +69,9 @@ def show(summary: Mapping[str, Any], as_json: bool, *parts: "pd.DataFrame | str"
         print(json_text(dict(summary)))
         return
     texts = [part if isinstance(part, str) else table_text(part) for part in parts if len(part)]
-    if record := summary.get("track_record"):
+    if (record := summary.get("track_record")) and math.isnan(record["rmse"]):
+        texts.append("There is no track record: no station could be predicted from the others.")
+    elif record:
         texts.append(
             f"Track record of mean speed, {record['folds']}: RMSE {record['rmse']:.2f} m/s by "
             f"{record['method']}, {record['rmse_of_plain_mean']:.2f} m/s by the plain mean."

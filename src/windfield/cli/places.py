@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import windfield
 from windfield.cli.source import BOX, Source
 from windfield.cli.values import numbers, option
 from windfield.errors import InputError
@@ -11,16 +12,46 @@ from windfield.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-Campaign = Annotated[list[Path] | None, option("Weeks or months measured at the site.", "FILE")]
+    from windfield import Network
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """A mast at the site."""
+
+    campaign: Annotated[
+        list[Path] | None, option("Weeks or months measured at the site.", "FILE")
+    ] = None
+    campaign_height: Annotated[float | None, option("Its height, if it states none: 10.", "M")] = (
+        None
+    )
+
+    @property
+    def files(self) -> list[Path]:
+        """What is read."""
+        return self.campaign or []
+
+    def network(self, source: Source) -> "Network | None":
+        """Read on the run's clock, and with its stations table."""
+        if not self.campaign:
+            if self.campaign_height is not None:
+                raise InputError("--campaign-height belongs to a campaign. Give --campaign FILE.")
+            return None
+        shared = ("timezone", "input_timezone", "date_order", "crs", "flags")
+        options = {name: getattr(source, name) for name in shared}
+        return windfield.read(
+            self.campaign, source.stations, sensor_height=self.campaign_height, **options
+        )
 
 
 @dataclass(frozen=True)
 class Places:
     """Sites, from the command line and from a file."""
 
-    at: Annotated[list[str] | None, option("A site; may be repeated.", "LAT,LON[,ELEVATION]")] = (
-        None
-    )
+    at: Annotated[
+        list[str] | None,
+        option("A site, or X,Y with --crs; may be repeated.", "LAT,LON[,ELEVATION]"),
+    ] = None
     sites: Annotated[Path | None, option("Table of site, latitude, longitude.", "FILE")] = None
 
     @property

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import windfield
 from windfield.cli.output import AsJson, Plot, check_output, show, write
@@ -11,6 +11,7 @@ from windfield.cli.settings import Land, Machine, Yield
 from windfield.cli.source import Source
 from windfield.cli.values import names, option
 from windfield.cli.working import Scheduler, working
+from windfield.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,6 +49,7 @@ def _tables(found: "xr.Dataset") -> list["pd.DataFrame | str"]:
 def energy(
     source: Source,
     places: Places,
+    mast: Campaign,
     area: Area,
     land: Land,
     machine: Machine,
@@ -55,7 +57,6 @@ def energy(
     output: Annotated[
         Path | None, option("Save as .csv or .nc, or one place as .tab.", "FILE", "-o", "--output")
     ] = None,
-    campaign: Campaign = None,
     wrg: Annotated[Path | None, option("Write a resource grid at hub height.", "FILE.wrg")] = None,
     plot: Plot = None,
     scheduler: Scheduler = None,
@@ -66,7 +67,7 @@ def energy(
 
     sites = places.table(source)
     inputs = source.files + places.files + land.files + machine.files
-    inputs += (campaign or []) + (assumptions.reference or [])
+    inputs += mast.files + (assumptions.reference or [])
     check_output(output, inputs, ".csv", ".nc", ".tab")
     check_output(wrg, inputs, ".wrg")
     check_output(plot, inputs, ".html")
@@ -74,14 +75,19 @@ def energy(
         settings = machine.arguments() | assumptions.arguments(source)
         # The stations that are not asked for still serve as the long-term reference.
         network = replace(source, only=None).network()
-        found = windfield.energy(
-            network, sites, only=names(source.only), terrain=land.terrain(),
-            campaign=source.other(campaign), **settings,
-        )  # fmt: skip
+        shared: dict[str, Any] = {"terrain": land.terrain(), "campaign": mast.network(source)}
+        found = windfield.energy(network, sites, only=names(source.only), **shared, **settings)
         if wrg:
-            box = {key: value for key, value in area.arguments().items() if key != "outline"}
-            height = found.attrs["hub_height"]
-            grid = windfield.resource_grid(network, height=height, terrain=land.terrain(), **box)
+            if area.outline:
+                raise InputError("A .wrg grid is a rectangle. Give --extent in place of --outline.")
+            shared |= {key: area.arguments()[key] for key in ("extent", "cell")}
+            shared |= {key: settings[key] for key in ("shear", "roughness_length", "reference")}
+            if shared["reference"] is not None:
+                shared["long_term"] = settings["long_term"]
+            used = network if sites is None else windfield.select(network, only=names(source.only))
+            grid = windfield.resource_grid(
+                used, sites=sites, height=found.attrs["hub_height"], **shared
+            )
             found.attrs["notes"].append(grid.attrs["notes"][-1])
         write(found, inputs, output, plot)
         if wrg:

@@ -127,4 +127,7 @@ class Yield:
         reference = self.reference and windfield.read(
             self.reference, source.stations, crs=source.crs
         )
-        return plain | {"losses": losses, "reference": reference or None}
+        return plain | {
+            "losses": None if losses == LOSSES else losses,
+            "reference": reference or None,
+        }

@@ -118,12 +118,6 @@ class Source:
         network = windfield.select(whole, start=start, end=end, **self._rules())
         return network, whole.take(whole.stations.index.get_indexer(network.stations.index))
 
-    def other(self, files: list[Path] | None) -> "Network | None":
-        """Further files, on the same clock and with the same stations table."""
-        shared = ("timezone", "input_timezone", "date_order", "crs", "sensor_height", "flags")
-        options = {name: getattr(self, name) for name in shared}
-        return windfield.read(files, self.stations, **options) if files else None
-
     def saved_model(self) -> "Model | None":
         """The input, if it is one fitted model."""
         path = self.inputs[0]

@@ -50,3 +50,13 @@ def variation(annual: Array) -> float:
     """Standard deviation of annual means as a share of their mean; NaN under two years."""
     known = annual[~np.isnan(annual)]
     return float(ratio(known.std(ddof=1), known.mean())) if len(known) > 1 else np.nan
+
+
+def annual_weights(months: Array) -> Array:
+    """Each time's share. Months count by their days, where a year holds them unevenly."""
+    by_month = np.bincount(months - 1, minlength=12) / MONTH_DAYS
+    weights = np.ones(len(months))
+    if np.count_nonzero(by_month) > 10 and by_month.max() > 1.1 * by_month.min():
+        # A few days must not stand for their whole month.
+        weights /= np.maximum(by_month, 0.1 * by_month.max())[months - 1]
+    return np.asarray(weights / weights.sum())

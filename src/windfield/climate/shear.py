@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from windfield._arrays import Array, group_mean
 from windfield.network.network import DEFAULT_HEIGHT
-from windfield.terrain.covariates import LOG_ROUGHNESS, WATER, columns
+from windfield.terrain.covariates import LOG_ROUGHNESS, PROFILE_HEIGHTS, WATER, columns
 
 # Roughness lengths in m of open water, and of farmland with hedges and houses.
 WATER_ROUGHNESS, LAND_ROUGHNESS = 0.0002, 0.1
@@ -36,9 +36,9 @@ def roughness_at(places: pd.DataFrame) -> Array:
     return np.asarray(np.where(np.isnan(mapped), mixed, np.minimum(mapped, 1.0)))
 
 
-def height_gain(places: pd.DataFrame) -> Array:
-    """Speed at each place's own height over that at 10 m, by the log law."""
-    return log_law(places["height"].to_numpy(float), DEFAULT_HEIGHT, roughness_at(places))
+def height_gain(places: pd.DataFrame, heights: Array) -> Array:
+    """Speed at a height above each place over that at 10 m, by the log law."""
+    return log_law(heights, DEFAULT_HEIGHT, roughness_at(places))
 
 
 def measured_shear(speed: Array, heights: Array, groups: Array, size: int) -> Array:
@@ -56,3 +56,18 @@ def measured_shear(speed: Array, heights: Array, groups: Array, size: int) -> Ar
     means = np.log([group_mean(row[used], groups[used], size) for row in speed])
     slopes = (logs - logs.mean()) @ means / (logs.var() * len(logs))
     return np.where(np.bincount(groups[used], minlength=size) >= 10, slopes, np.nan)
+
+
+def measured_profile(speed: Array, heights: Array) -> Array:
+    """The log of a mast's mean at each of ``PROFILE_HEIGHTS`` over that at 10 m: as measured
+    between its sensors, and by its exponent beyond them. It is NaN where the exponent is."""
+    exponent = measured_shear(speed, heights, np.zeros(speed.shape[1], int), 1)[0]
+    counts, wanted = (speed > 3).sum(axis=1), np.log(PROFILE_HEIGHTS)
+    if np.isnan(exponent):
+        return np.full(len(wanted), np.nan)
+    full = counts >= 0.5 * counts.max()
+    levels, level_of = np.unique(np.log(heights[full]), return_inverse=True)
+    means = speed[full][:, np.isfinite(speed[full]).all(axis=0)].mean(axis=1)
+    logs = np.interp(wanted, levels, np.log(group_mean(means, level_of, len(levels))))
+    logs += exponent * (wanted - np.clip(wanted, levels[0], levels[-1]))
+    return np.asarray(logs - logs[0])

@@ -20,7 +20,7 @@ from windfield.hourly.field import NO_OVERLAP
 from windfield.hourly.scenarios import correlated_noise, matrix_root, memory_of
 from windfield.maps.auto import AutoMap
 from windfield.maps.exposure import ExposureField
-from windfield.maps.level import SITE_KM
+from windfield.maps.profiles import SITE_KM
 from windfield.network.network import Network
 from windfield.network.selection import sample_times
 from windfield.validation.distribution import SpeedDistribution

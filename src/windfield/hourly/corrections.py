@@ -123,7 +123,11 @@ class Corrections:
         times = np.arange(mean.shape[1])
         water = flow.unmet_water(upwind_water(sites), exposure.points, weights, slice(None))
         before, after = (mean[:, flow.beside(times, shift)] for shift in (-1, 1))
-        mean = mean + _terms(mean, before, after, water) @ self.slopes
+        # The corrections mend the error of a new place, which a mast at the site does not have.
+        usual = np.median(1 / flow.field.system.precision.diagonal())
+        mean = mean + _terms(mean, before, after, water) @ self.slopes * np.minimum(
+            (2.5 * variance / usual) ** 2, 1
+        )
         return mean, variance * np.exp(_strength(mean) @ self.spread)
 
     def describe(self) -> dict[str, Any]:

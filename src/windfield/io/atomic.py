@@ -37,18 +37,26 @@ def _uninterrupted() -> Iterator[None]:
 
 
 @contextmanager
-def staging(folder: PathLike, inputs: Iterable[PathLike] = ()) -> Iterator[Path]:
-    """A scratch folder whose files all move into ``folder`` at the end, or not at all."""
+def staging(
+    folder: PathLike, inputs: Iterable[PathLike] = (), outdated: Iterable[str] = ()
+) -> Iterator[Path]:
+    """A scratch folder whose files all move into ``folder`` at the end, or not at all.
+
+    The ``outdated`` files there go at that moment, whether or not a new one takes their place.
+    """
     folder, scratch = Path(folder), None
     try:
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=".windfield-", dir=folder))
         yield scratch
         written = sorted(scratch.iterdir())
-        protect_inputs([folder / file.name for file in written], inputs)
+        stale = [folder / name for name in outdated if not (scratch / name).exists()]
+        protect_inputs([*stale, *(folder / file.name for file in written)], inputs)
         with _uninterrupted():
             for file in written:
                 file.replace(folder / file.name)
+            for file in stale:
+                file.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"Cannot write in {folder} ({error.strerror or error}). Close any file that is open in "

@@ -87,12 +87,20 @@ def places_in(texts: list[Text], crs: str | None, what: str) -> tuple[pd.DataFra
     return frame, [f"The {what}s table: {note}" for note in text.notes]
 
 
+def _is_beyond_degrees(cell: str | float) -> bool:
+    try:
+        return abs(float(str(cell).replace(",", "."))) > 360
+    except ValueError:
+        return False
+
+
 def parse_site(text: str | Sequence[float], crs: str | None = None) -> dict[str, float]:
-    """A site from "LAT,LON[,ELEVATION]" or from such numbers."""
+    """A site from "LAT,LON[,ELEVATION]" or from such numbers; in a projection, from "X,Y"."""
     cells = re.split(";" if ";" in text else ",", text) if isinstance(text, str) else list(text)
     if len(cells) not in (2, 3):
         raise InputError(f"--at {text} is not a place. Give LAT,LON or LAT,LON,ELEVATION.")
-    names = ["latitude", "longitude", "elevation"][: len(cells)]
+    projected = crs is not None and any(_is_beyond_degrees(cell) for cell in cells[:2])
+    names = [*(("x", "y") if projected else ("latitude", "longitude")), "elevation"][: len(cells)]
     try:
         site = read_positions(table_of("", names, [[str(cell)] for cell in cells], 1), crs)
     except InputError as error:

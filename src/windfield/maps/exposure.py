@@ -12,11 +12,10 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from windfield._arrays import Array, known_mean
-from windfield.climate.shear import height_gain
 from windfield.geostat.reml import maximise, series_scatter
 from windfield.geostat.solver import KrigingSystem
 from windfield.maps.features import elevation, is_usable, water
-from windfield.maps.level import SITE_KM
+from windfield.maps.profiles import Profiles, site_radii
 from windfield.terrain.sphere import Frame
 
 # Nugget, a, r₁, b, r₂, c and the three weights, in units of the data's variance and extent.
@@ -114,8 +113,9 @@ class ExposureField:
             weights = 1 / (cdist(points[unknown], around) + 1) ** 2
             height[unknown] = weights @ known[np.isfinite(known)] / weights.sum(axis=1)
         # A taller mast is windier, but no more exposed.
-        usual = self.levels - np.log(height_gain(self.stations))
-        levels = np.clip(levels - np.log(height_gain(places)), usual.min(), usual.max())
+        profiles = Profiles(self.stations)
+        usual = self.levels - profiles.log_gain(self.stations)
+        levels = np.clip(levels - profiles.log_gain(places), usual.min(), usual.max())
         values = np.column_stack([np.sqrt(water(places)[:, :3]).mean(axis=1), levels, height])
         # Rounding and thresholds are fixed in m/s, so they weigh more where the wind is light.
         return Exposure(points, values, np.exp(np.median(usual) - levels))
@@ -140,7 +140,7 @@ class ExposureField:
         """Covariance with the stations, and own variance. At a station, its nugget is shared."""
         distances = cdist(places.points, self.own.points)
         rows, nearest = np.arange(len(distances)), distances.argmin(axis=1)
-        same = np.exp(-((distances[rows, nearest] / SITE_KM) ** 2))
+        same = np.exp(-((distances[rows, nearest] / site_radii(self.stations)[nearest]) ** 2))
         cross = self.between(places)
         cross[rows, nearest] += _SHARED_AT_A_SITE * same * self.nuggets[nearest]
         usual = self.variance * np.exp(self.logs[0]) * places.noise

@@ -8,27 +8,23 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from windfield._arrays import Array, known_mean
-from windfield.climate.shear import SHEAR_DEVIATION, height_gain
+from windfield.climate.shear import SHEAR_DEVIATION
 from windfield.geostat.averaging import Group, average_models
 from windfield.geostat.covariance import Covariance
 from windfield.geostat.solver import KrigingSystem
 from windfield.geostat.variogram import model_against_data
 from windfield.maps.features import Feature, features_of, water
+from windfield.maps.profiles import SITE_KM, Profiles, gain_aloft, site_radii, unearned_gain
 from windfield.network.network import DEFAULT_HEIGHT
+from windfield.network.twins import twin_labels
 from windfield.terrain.covariates import columns
 from windfield.terrain.sphere import Frame
 
 # Stations scatter about the trend by some 18% in most networks.
 _USUAL_DEVIATION = 0.18
-# Two anemometers at one place still differ by this, and exposure changes within this many km.
-_SENSOR_DEVIATION, SITE_KM = 0.02, 0.15
-
-
-def _log_height(places: pd.DataFrame) -> Array:
-    return np.asarray(np.log(columns(places, ["height"]) / DEFAULT_HEIGHT))
-
-
-_SHEAR = Feature("shear", _log_height, SHEAR_DEVIATION, 1.0)
+# Two anemometers at one place still differ by this.
+_SENSOR_DEVIATION = 0.02
+_OF_THE_SURFACE = ("water", "roughness")
 
 
 def _shelter(places: pd.DataFrame) -> Array:
@@ -49,16 +45,25 @@ class _Trend:
     """The model with one set of features."""
 
     def __init__(self, model: "LevelModel", features: list[Feature]) -> None:
-        self.features, stations = [*features, _SHEAR], model.stations
+        stations = model.stations
+        self._profiles, self._radii = Profiles(stations), site_radii(stations)
+        shear = Feature("shear", self._profiles.doubtful_rise, SHEAR_DEVIATION, 1.0)
+        self.features = [*features, shear]
         raw = self._design(stations)
         self._centre = known_mean(raw, axis=0)
         self._design_at_stations = design = np.nan_to_num(raw - self._centre)
         groups = [Group(f.values(stations).shape[1], f.deviation, f.chance) for f in self.features]
         self._points, self._shelter = model.frame.points(stations), _shelter(stations)
-        values = model.logs - np.log(height_gain(stations))
+        self._of_surface = np.repeat(
+            [f.name in _OF_THE_SURFACE for f in self.features], [group.size for group in groups]
+        )
+        values, self._stations = model.logs - self._profiles.log_gain(stations), stations
         noise = self._shelter + model.variances / _USUAL_DEVIATION**2
+        # Twins share their exposure, so a second one would hide how much places differ.
+        surest = np.argsort(model.variances, kind="stable")
+        one = np.sort(surest[np.unique(twin_labels(stations)[surest], return_index=True)[1]])
         self.fit = fit = average_models(
-            self._points, values, design, groups, noise, _USUAL_DEVIATION
+            self._points[one], values[one], design[one], groups, noise[one], _USUAL_DEVIATION
         )
         self._square = fit.coefficients**2 + fit.spread.diagonal()
         # A variable is held near its observed range. Height is physics, and is not held.
@@ -77,8 +82,8 @@ class _Trend:
     def _covariance(self, points: Array, shelter: Array) -> Array:
         distances = cdist(points, self._points)
         matrix = self.fit.sill * np.exp(distances * (-1 / self.fit.range))
-        rows, near = np.nonzero(distances < 5 * SITE_KM)
-        same = np.exp(-((distances[rows, near] / SITE_KM) ** 2))
+        rows, near = np.nonzero(distances < 5 * self._radii)
+        same = np.exp(-((distances[rows, near] / self._radii[near]) ** 2))
         matrix[rows, near] += self.fit.nugget * np.sqrt(shelter[rows] * self._shelter[near]) * same
         return np.asarray(matrix)
 
@@ -92,7 +97,13 @@ class _Trend:
         variance += ((unmet @ fit.spread) * unmet).sum(axis=1) + beyond
         # A raster's elevation is not the place's own.
         variance += self._coarseness * np.isnan(columns(places, ["elevation"])[:, 0])
-        mean = design @ fit.coefficients + weights @ self._residuals + np.log(height_gain(places))
+        mean = design @ fit.coefficients + weights @ self._residuals
+        mean += self._profiles.log_gain(places)
+        if ((heights := self._profiles.assumed_heights(places)) > DEFAULT_HEIGHT).any():
+            steeper = gain_aloft(places) - weights @ gain_aloft(self._stations)
+            at_10_m = unmet @ (fit.coefficients * self._of_surface)
+            unearned = unearned_gain(steeper, at_10_m, heights)
+            mean, variance = mean - unearned, variance + (unearned / 3) ** 2
         return np.array([mean, variance, beyond])
 
     def variogram(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windfield._arrays import Array, group_mean
-from windfield.network.network import DAY, MONTH, Network
+from windfield.network.network import DAY, MEASURED, MONTH, Network
 from windfield.network.vectors import components, direction_of
 
 
@@ -42,3 +42,22 @@ def coarsened(network: Network, step: int) -> Network:
     means[counts < 0.75 * counts.max(axis=1, keepdims=True)] = np.nan
     time = stamps + pd.Timedelta(seconds=step * (step < DAY))
     return Network.from_arrays(network.stations, time, step, speed=means)
+
+
+def intervals_of(network: Network, other: Network) -> Array:
+    """For each of a network's times, the other's interval that it lies in, or -1."""
+    half = pd.Timedelta(seconds=other.step * (0.51 if other.step == MONTH else 0.5))
+    return np.asarray(other.midpoints.get_indexer(network.midpoints, "nearest", tolerance=half))
+
+
+def on_times_of(network: Network, other: Network) -> dict[str, Array]:
+    """Each variable as means over the other's intervals, where half of an interval is known."""
+    groups = intervals_of(network, other)
+    inside, size, rows = groups >= 0, len(other.time), []
+    for row in range(len(network)):
+        values = {name: network.values_of(name)[row, inside] for name in MEASURED}
+        means = average(values, groups[inside], size)
+        counts = np.bincount(groups[inside], np.isfinite(values["speed"]), size)
+        means["speed"][counts * network.step < 0.5 * other.step] = np.nan
+        rows.append(means)
+    return {name: np.array([row[name] for row in rows]) for name in MEASURED}

@@ -1,21 +1,20 @@
 """Adding a short campaign at a site to a network."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from windfield._arrays import Array, known_mean, ratio
 from windfield.errors import InputError, listing
-from windfield.network.network import Network
+from windfield.network.averaging import on_times_of
+from windfield.network.heights import height_factor
+from windfield.network.network import DEFAULT_HEIGHT, MEASURED, Network
 from windfield.terrain.sphere import distances_km
 
-# A mast this near a site, in km, is taken to stand at it.
-_AT_THE_SITE = 0.3
 
-
-def with_campaign(network: Network, campaign: Network, sites: pd.DataFrame) -> Network:
-    """The campaign's series as further stations. One without a position stands at the site of its
-    name, or at the only site."""
-    if campaign.step != network.step or not network.step:
-        raise InputError("The campaign and the network have different steps. Average one of them.")
+def _placed(campaign: Network, sites: pd.DataFrame) -> pd.DataFrame:
+    """A mast without a position stands at the site of its name, or at the only site."""
     table = campaign.stations.copy()
     for station, row in table[table["latitude"].isna() | table["longitude"].isna()].iterrows():
         if row["mast"] not in sites.index and len(sites) != 1:
@@ -25,37 +24,68 @@ def with_campaign(network: Network, campaign: Network, sites: pd.DataFrame) -> N
         site = sites.loc[row["mast"]] if row["mast"] in sites.index else sites.iloc[0]
         for column in ("latitude", "longitude", "elevation"):
             table.loc[station, column] = site[column]
+    return table
+
+
+def _doubts(network: Network, table: pd.DataFrame, speed: Array) -> list[str]:
+    """Of masts that read far from the nearest stations, as a wrong height or unit makes them."""
+    warnings, factors = [], height_factor(network.stations["height"])
+    for (name, mast), own, km in zip(
+        table.iterrows(), speed, distances_km(table, network.stations), strict=True
+    ):
+        near = np.argsort(km)[:4]
+        around = known_mean(network.speed[near] / factors[near, None], axis=0)
+        both = np.isfinite(own + around)
+        times = ratio(own[both].sum(), around[both].sum() * height_factor(mast["height"]))
+        if times > 1.45 or times < 0.45:
+            warnings.append(
+                f"The campaign at {name} reads {times:.1f} times what the nearest stations suggest "
+                f"for {mast['height']:g} m. Check its unit, and its --campaign-height."
+            )
+    return warnings[:3]
+
+
+def with_campaign(network: Network, campaign: Network, sites: pd.DataFrame) -> Network:
+    """The campaign's series as further stations, at the network's own times."""
+    network.require_series("A campaign")
+    if not 0 < campaign.step <= network.step:
+        raise InputError(
+            "The campaign has a longer step than the network. Give its records as they were "
+            "measured, or give it alone to `windfield energy` with the network as --reference."
+        )
+    table = _placed(campaign, sites)
     if len(clashes := table.index.intersection(network.stations.index)):
         raise InputError(
             f"Station {listing(clashes)} is in the campaign and the network. Keep one."
         )
-    own = campaign.time.get_indexer(network.time)
-    if not np.isfinite(campaign.speed[:, own[own >= 0]]).any():
+    own = on_times_of(campaign, network)
+    if not np.isfinite(own["speed"]).any():
         raise InputError(
             f"The campaign ({campaign.period}) shares no time with the network ({network.period}). "
             "Check its dates and its --timezone."
         )
     measured = {
-        name: np.vstack(
-            [getattr(network, name), np.where(own >= 0, getattr(campaign, name)[:, own], np.nan)]
-        )
-        for name in ("speed", "direction")
+        name: np.vstack([network.values_of(name), own[name]])
+        for name in MEASURED
+        if name in network.data or name in campaign.data
     }
     joined = Network.from_arrays(
         pd.concat([network.stations, table]), network.time, network.step, **measured
     )
-    warnings = list(campaign.warnings)
-    if len(sites) and (km := distances_km(table, sites).min()) > _AT_THE_SITE:
+    warnings = [*campaign.warnings, *_doubts(network, table, own["speed"])]
+    # Farther than this, in km, a mast says little more of a site than any station does.
+    reach = 0.3 * min(table["height"].max() / DEFAULT_HEIGHT, 5)
+    if len(sites) and (km := distances_km(table, sites).min()) > max(reach, 0.15):
         warnings.append(
             f"The campaign stood {km:.1f} km from the site, so it counts as a neighbour."
         )
-    note = f"The campaign at {listing(dict.fromkeys(table['mast']))} was taken in."
-    whole = Network(
-        joined.data,
-        network.step,
-        network.utc_offset,
-        network.notes,
-        network.warnings,
-        network.simulated,
+    used, given = (
+        np.isfinite(speed).any(axis=0).sum() * step / 86400
+        for speed, step in ((own["speed"], network.step), (campaign.speed, campaign.step))
     )
-    return whole.noting([*campaign.notes, note], warnings)
+    heights = listing(f"{height:g}" for height in np.unique(table["height"]))
+    note = (
+        f"The campaign at {listing(dict.fromkeys(table['mast']))} ({heights} m) was taken in: "
+        f"{min(used, given):,.0f} of its {given:,.0f} days lie in the network's times."
+    )
+    return replace(network, data=joined.data).noting([*campaign.notes, note], warnings)

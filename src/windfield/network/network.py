@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from windfield._arrays import Array
+from windfield._arrays import Array, ratio
 from windfield.errors import InputError, listing
 from windfield.terrain.sphere import Frame, unwrap_longitude
 
@@ -93,7 +93,7 @@ class Network:
             "mast": ids,
             "height": DEFAULT_HEIGHT,
             "records": count,
-            "mean_as_read": np.nansum(speed, axis=1) / np.maximum(count, 1),
+            "mean_as_read": ratio(np.nansum(speed, axis=1), count),
             "clock_known": 1,
         }
         columns = {}
@@ -172,6 +172,14 @@ class Network:
     def direction(self) -> Array:
         """Directions in degrees (station × time), with flagged values as NaN."""
         return self._unflagged("direction", 255)
+
+    def values_of(self, name: str) -> Array:
+        """Any measured variable (station × time), with NaN where it is flagged or absent."""
+        if name in ("speed", "direction"):
+            return np.asarray(getattr(self, name))
+        if name in self.data:
+            return self.data[name].to_numpy()
+        return np.broadcast_to(np.nan, self.data["speed"].shape)
 
     def _unflagged(self, name: str, bits: int) -> Array:
         values = self.data[name].to_numpy()

@@ -6,15 +6,19 @@ import pandas as pd
 from windfield._arrays import Array
 from windfield.errors import InputError, listing
 from windfield.network.network import DEFAULT_HEIGHT, Network
-from windfield.terrain.sphere import distances_km, position_labels
+from windfield.network.twins import twin_labels, without_copies
+from windfield.terrain.sphere import distances_km
 
 MIN_POSITIONS = 4
 # No weather is shared over this distance, in km, so a site beyond it is a typing error.
 FARTHEST_SITE = 2000.0
 
 
-def for_interpolation(network: Network, needs_clock: bool = True) -> Network:
-    """Keep the stations that have wind and a position, and one series of each mast."""
+def for_interpolation(
+    network: Network, needs_clock: bool = True, height: float = DEFAULT_HEIGHT
+) -> Network:
+    """Keep the stations that have wind and a position, and of each mast the series nearest
+    to ``height``."""
     stations = network.stations
     placed = stations[["latitude", "longitude"]].notna().all(axis=1).to_numpy()
     windy = np.nan_to_num(network.speed).any(axis=1)
@@ -32,13 +36,15 @@ def for_interpolation(network: Network, needs_clock: bool = True) -> Network:
         if not has.all()
     ]
     usable = placed & windy
-    chosen = usable & _nearest_standard_height(network, usable)
+    chosen = usable & _nearest_series(network, usable, height)
     notes = []
     if (chosen != usable).any():
         spare = listing(stations.index[usable & ~chosen])
-        notes.append(f"A mast counts once, by its series nearest 10 m. Not interpolated: {spare}.")
-    network = network.take(chosen)
-    positions = len(set(position_labels(network.stations)))
+        notes.append(
+            f"A mast counts once, by its series nearest {height:g} m. Not interpolated: {spare}."
+        )
+    network = without_copies(network.take(chosen))
+    positions = len(set(twin_labels(network.stations)))
     if positions < MIN_POSITIONS:
         raise InputError(
             f"Distinct station positions with wind: {positions}, and interpolation needs "
@@ -56,7 +62,7 @@ def for_interpolation(network: Network, needs_clock: bool = True) -> Network:
             "ground. If they are ground levels, name that column elevation."
         )
     if positions < len(network):
-        notes.append("Some stations share a position. They are kept, and left out together.")
+        notes.append("Some stations stand together. They are kept, and left out together.")
     if (network.stations["height"] != DEFAULT_HEIGHT).any():
         notes.append("Sensor heights differ from 10 m: series were brought to one height first.")
     unzoned = network.stations.index[network.stations["clock_known"] == 0]
@@ -68,11 +74,11 @@ def for_interpolation(network: Network, needs_clock: bool = True) -> Network:
     return network.noting(notes, warnings + _strays(network.stations))
 
 
-def _nearest_standard_height(network: Network, usable: Array) -> Array:
+def _nearest_series(network: Network, usable: Array, height: float) -> Array:
     count = np.isfinite(network.speed).sum(axis=1)
     table = network.stations.assign(count=count, row=np.arange(len(network)))[usable]
     table["sparse"] = table["count"] < 0.5 * table.groupby("mast")["count"].transform("max")
-    table["off"] = np.abs(np.log(table["height"] / DEFAULT_HEIGHT))
+    table["off"] = np.abs(np.log(table["height"] / height))
     best = table.sort_values(["sparse", "off", "row"]).drop_duplicates("mast")
     return np.isin(np.arange(len(network)), best["row"])
 
@@ -84,7 +90,7 @@ def _swapped(places: pd.DataFrame) -> pd.DataFrame:
 def neighbour_distances(stations: pd.DataFrame) -> Array:
     """Each station's distance in km to the nearest other position."""
     distances = distances_km(stations, stations)
-    labels = position_labels(stations)
+    labels = twin_labels(stations)
     return np.asarray(np.where(labels[:, None] == labels, np.inf, distances).min(axis=1))
 
 

@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.ndimage import map_coordinates
+from scipy.spatial import KDTree
 
 from windfield._arrays import Array, ratio
 from windfield.climate.shear import SHEAR_DEVIATION, log_law, power_law
 from windfield.errors import InputError, check_between
+from windfield.maps.profiles import site_radii
 from windfield.production.air import air_density
 from windfield.production.budget import net_share
 from windfield.production.turbine import HOURS_A_YEAR, Turbine
+from windfield.terrain.covariates import PROFILE, columns
+from windfield.terrain.sphere import Frame
 from windfield.validation.contracts import Estimate, FittedMap
 
 _SHAPES, _SCALES = np.linspace(0.8, 5, 43), np.linspace(0.1, 25, 250)
@@ -22,16 +26,38 @@ _SHAPES, _SCALES = np.linspace(0.8, 5, 43), np.linspace(0.1, 25, 250)
 
 @dataclass(frozen=True)
 class Lift:
-    """Mean speed at the hub over that below, and the log deviations of level and of lift."""
+    """Mean speed at the hub over that below, and the log deviations of level and of lift.
+
+    ``by_mast`` marks the places where a mast has measured the way up.
+    """
 
     factor: Array
     level_sd: Array
     height_sd: Array
+    by_mast: Array
 
     @property
     def median(self) -> Array:
         """The median of the lognormal mean speed at the hub, over its mean."""
         return np.asarray(np.exp(-np.minimum(self.level_sd**2 + self.height_sd**2, 0.16) / 2))
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A region's long-term speed over its record's, and its air's density over the standard."""
+
+    speed: float = 1.0
+    air: float = 1.0
+
+
+def _anchors(places: pd.DataFrame, stations: pd.DataFrame) -> tuple[Array, Array]:
+    """The height at which each place's level is known: a station's there, or else the network's.
+    And whether a mast has measured a profile there."""
+    frame = Frame(0.0, 0.0)
+    km, nearest = KDTree(frame.points(stations)).query(frame.points(places))
+    there, heights = km < site_radii(stations)[nearest], stations["height"].to_numpy()
+    by_mast = there & np.isfinite(columns(stations, PROFILE[:1])[nearest, 0])
+    return np.where(there, heights[nearest], np.median(heights)), by_mast
 
 
 def log_variance(estimate: Estimate) -> Array:
@@ -83,21 +109,23 @@ class Plant:
         """The deviation of the speed at the hub, as a share, from that of the exponent."""
         return np.asarray(shear_sd * np.abs(np.log(self.hub_height / height)))
 
-    def lift(self, fitted: FittedMap, places: pd.DataFrame, sensor_height: float) -> Lift:
-        """From the places' own heights. The level is known at the network's ``sensor_height``, and
+    def lift(self, fitted: FittedMap, places: pd.DataFrame, stations: pd.DataFrame) -> Lift:
+        """From the places' own heights. The level is known at the stations' height, and
         goes up from there by the map's own law or by the user's."""
-        base = np.full(len(places), sensor_height)
+        base, by_mast = _anchors(places, stations)
         own, low = fitted.predict(places), fitted.predict(places.assign(height=base))
         if (gain := self.stated_gain(base)) is not None:
             factor = gain * ratio(low.mean[0], own.mean[0])
-            return Lift(factor, np.sqrt(log_variance(low)), self.height_doubt(base))
+            return Lift(
+                factor, np.sqrt(log_variance(low)), self.height_doubt(base), by_mast & False
+            )
         high = fitted.predict(places.assign(height=self.hub_height))
         level = np.minimum(log_variance(low), log_variance(high))
         # A classical method knows nothing of the doubt in its own power law.
         doubt = (
             self.height_doubt(base) if high.outside is None else np.sqrt(log_variance(high) - level)
         )
-        return Lift(ratio(high.mean[0], own.mean[0]), np.sqrt(level), doubt)
+        return Lift(ratio(high.mean[0], own.mean[0]), np.sqrt(level), doubt, by_mast)
 
     def density(
         self,

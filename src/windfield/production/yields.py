@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from windfield._arrays import Array, group_mean, ratio
-from windfield.climate.profiles import MONTH_DAYS, monthly_means
+from windfield.climate.profiles import MONTH_DAYS, annual_weights, monthly_means
 from windfield.hourly.scenarios import correlated_noise
 from windfield.network.network import DAY, HOUR
 from windfield.production import budget
@@ -41,13 +41,8 @@ class HubWind:
 
     @property
     def weights(self) -> Array:
-        """Each time's share. Months count by their days, where a year holds them unevenly."""
-        by_month = np.bincount(self.months - 1, minlength=12) / MONTH_DAYS
-        weights = np.ones(len(self.months))
-        if np.count_nonzero(by_month) > 10 and by_month.max() > 1.1 * by_month.min():
-            # A few days must not stand for their whole month.
-            weights /= np.maximum(by_month, 0.1 * by_month.max())[self.months - 1]
-        return np.asarray(weights / weights.sum())
+        """Each time's share."""
+        return annual_weights(self.months)
 
     def members(self) -> Array:
         """Equally likely speeds, member × time: one for a measured series."""

@@ -17,7 +17,10 @@ GROUND = [f"ground_{km}km" for km in GROUND_SCALES]
 RUGGEDNESS = [f"ruggedness_{km}km" for km in RUGGED_SCALES]
 LOG_ROUGHNESS = [f"log_roughness_{km}km" for km in ROUGH_SCALES]
 CORRIDOR = ["corridor_ground", "corridor_horizon"]
-BUILT_IN = (*WATER, "ground", *GROUND, *CORRIDOR, *RUGGEDNESS, *LOG_ROUGHNESS)
+# A mast's own log gain over 10 m, at each of these heights.
+PROFILE_HEIGHTS = (10, 20, 30, 40, 60, 80, 100, 140, 200)
+PROFILE = [f"profile_{m}m" for m in PROFILE_HEIGHTS]
+BUILT_IN = (*PROFILE, *WATER, "ground", *GROUND, *CORRIDOR, *RUGGEDNESS, *LOG_ROUGHNESS)
 
 
 def columns(places: pd.DataFrame, names: list[str]) -> Array:

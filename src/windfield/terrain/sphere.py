@@ -12,7 +12,6 @@ from windfield._arrays import Array
 
 EARTH_RADIUS_KM = 6371.0088
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
-SAME_PLACE_KM = 0.05
 
 
 def _unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> Array:
@@ -66,11 +65,3 @@ def distances_km(first: pd.DataFrame, second: pd.DataFrame) -> Array:
     """Chord distances in km from each row of one table of places to each row of another."""
     frame = Frame(0.0, 0.0)
     return np.asarray(cdist(frame.points(first), frame.points(second)))
-
-
-def position_labels(places: pd.DataFrame) -> Array:
-    """A number for each distinct position; places within 50 m of each other share one."""
-    if places.empty:
-        return np.zeros(0, int)
-    first_twin = (distances_km(places, places) < SAME_PLACE_KM).argmax(axis=1)
-    return np.asarray(np.unique(first_twin, return_inverse=True)[1])

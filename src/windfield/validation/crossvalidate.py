@@ -11,6 +11,7 @@ from windfield._arrays import Array
 from windfield._tasks import run_tasks
 from windfield.climate.means import StationMeans
 from windfield.network.network import Network
+from windfield.terrain.covariates import PROFILE
 from windfield.validation.contracts import FittedMap, FittedSeries, MapFit, SeriesFit
 from windfield.validation.folds import Folds
 from windfield.validation.scores import series_scores
@@ -22,7 +23,7 @@ Row = dict[str, Any]
 
 def as_sites(stations: pd.DataFrame) -> pd.DataFrame:
     """Stations with nothing left that was measured there."""
-    return stations.drop(columns=["records", "mean_as_read"])
+    return stations.drop(columns=["records", "mean_as_read", *PROFILE], errors="ignore")
 
 
 def _map_fold(fitted: FittedMap, means: StationMeans, out: Array) -> pd.DataFrame:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from windfield._arrays import Array
 from windfield.errors import check_choice
-from windfield.terrain.sphere import Frame, position_labels
+from windfield.network.twins import twin_labels
+from windfield.terrain.sphere import Frame
 
 SCHEMES = ("auto", "station", "groups", "blocks")
 GROUPS = 10
@@ -27,13 +28,13 @@ class Folds:
 
 
 def make_folds(stations: pd.DataFrame, scheme: str = "auto", most: int = 200) -> Folds:
-    """Divide stations into folds; those at one position always share a fold.
+    """Divide stations into folds; those that stand together always share a fold.
 
     ``station`` leaves out one position at a time, ``groups`` a tenth spread over the region, and
     ``blocks`` one of 8 compact blocks. ``auto`` is ``station`` up to ``most`` positions.
     """
     check_choice("--folds", scheme, SCHEMES)
-    labels = position_labels(stations)
+    labels = twin_labels(stations)
     count = int(labels.max()) + 1
     if scheme == "station" or (scheme == "auto" and count <= most) or count <= 8:
         return Folds(labels, "each station left out in turn")

@@ -7,17 +7,13 @@ import pandas as pd
 
 from windfield._arrays import Array, group_mean, known_mean
 from windfield.assessment.energy.record import correction, long_term_facts, record_doubts
-from windfield.assessment.study import Study
 from windfield.climate import rose
 from windfield.climate.sample import SPEED_BINS
 from windfield.climate.shear import log_law, measured_shear, power_law, roughness_at
-from windfield.maps.level import SITE_KM
 from windfield.network.network import Network
 from windfield.production.budget import MEASUREMENT, Doubt
-from windfield.production.site import Lift, Plant, log_variance
+from windfield.production.site import Plant
 from windfield.production.yields import HubWind
-from windfield.terrain.sphere import distances_km
-from windfield.validation.contracts import FittedMap
 from windfield.validation.distribution import SpeedDistribution
 
 # How far a measured exponent is off above the mast.
@@ -67,10 +63,7 @@ def mast_wind(
     hours = mast.local_hours(offset) if mast.has_hours else None
     shear = _shear(mast, row, hours)
     gains, height_doubt = _gains(plant, place, shear)
-    air = (
-        mast.data[n].to_numpy()[row] if n in mast.data else speed * np.nan
-        for n in ("temperature", "pressure")
-    )
+    air = (mast.values_of(name)[row] for name in ("temperature", "pressure"))
     density = plant.density(place["elevation"].to_numpy(), *air)
     found = None if reference is None else correction(mast, speed, place, reference, method, asked)
     doubts, years, warnings = record_doubts(place["mast"].iloc[0], mast, speed, found)
@@ -106,31 +99,3 @@ def mast_wind(
     times = axis.months[used], None if hours is None else hours[used], axis.slots[used], axis.step
     facts["utc_offset"] = offset if place["clock_known"].iloc[0] else np.nan
     return HubWind(wind[used], *times, density[used], doubts, facts=facts), warnings
-
-
-def site_lifts(study: Study, fitted: FittedMap, plant: Plant) -> Lift:
-    """From each site's height to the hub. Where a mast stands at the site, its own upper sensors
-    and its shear take the place of any law."""
-    stations, sites = study.network.stations, study.sites
-    lift = plant.lift(fitted, sites, stations["height"].median())
-    for row, distances in enumerate(distances_km(sites, stations)):
-        if distances.min() > SITE_KM:
-            continue
-        used, site = stations.iloc[[distances.argmin()]], sites.iloc[[row]]
-        mast = study.all_series.take(
-            study.all_series.stations["mast"].to_numpy() == used["mast"].iloc[0]
-        )
-        top = nearest_to_hub(mast, plant.hub_height)
-        both = mast.speed[[top, mast.stations.index.get_loc(used.index[0])]]
-        upper, lower = known_mean(both[:, np.isfinite(both).all(axis=0)], axis=1)
-        if lower > 0:
-            place = site.assign(height=mast.stations["height"].iloc[top])
-            gains, doubt = _gains(plant, place, _shear(mast, top, None))
-            measured = fitted.predict(site.assign(height=used["height"].iloc[0]))
-            own = fitted.predict(site).mean[0, 0]
-            lift.factor[row] = measured.mean[0, 0] / own * upper / lower * gains.mean()
-            lift.level_sd[row], lift.height_sd[row] = (
-                np.sqrt(log_variance(measured))[0],
-                doubt.share,
-            )
-    return lift

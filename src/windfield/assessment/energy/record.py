@@ -9,7 +9,7 @@ import pandas as pd
 from windfield._arrays import Array, group_mean, known_mean
 from windfield.climate import profiles
 from windfield.errors import InputError
-from windfield.network.averaging import coarsened
+from windfield.network.averaging import coarsened, intervals_of
 from windfield.network.network import DAY, MONTH, Network
 from windfield.production.budget import YEAR_TO_YEAR, Doubt
 from windfield.production.long_term import LongTerm, correct
@@ -36,9 +36,7 @@ class Correction:
 
 def _on_axis(network: Network, values: Array, reference: Network) -> Array:
     """Means over the reference's intervals."""
-    rows = reference.midpoints.get_indexer(
-        network.midpoints, "nearest", tolerance=pd.Timedelta(seconds=reference.step / 2)
-    )
+    rows = intervals_of(network, reference)
     return group_mean(values[rows >= 0], rows[rows >= 0], len(reference.time))
 
 
@@ -76,6 +74,8 @@ def correction(
         np.where(fit, np.nan_to_num(distances_km(place, reference.stations)[0]), np.inf)
     )
     chosen = reference.take(np.sort(order[: min(fit.sum(), _MOST_REFERENCES)]))
+    if np.isnan(chosen.direction).all():
+        method = method.removeprefix("sector-")
     found = correct(own, chosen.speed, chosen.direction, method, YEAR / reference.step)
     if method != "network" or len(chosen) < 3:
         return Correction(

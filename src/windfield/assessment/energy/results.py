@@ -15,8 +15,8 @@ from windfield.assessment.energy.masts import (
     SECTORS,
     mast_wind,
     nearest_to_hub,
-    site_lifts,
 )
+from windfield.assessment.energy.outlook import MeasuredAir
 from windfield.assessment.energy.record import correction, long_term_facts, record_doubts
 from windfield.assessment.mapping import ground_level
 from windfield.assessment.series import SiteWind
@@ -27,10 +27,11 @@ from windfield.climate.rose import sector_centres
 from windfield.climate.sample import SPEED_BINS
 from windfield.errors import InputError, listing
 from windfield.hourly.scenarios import matrix_root
+from windfield.io.rasters import Terrain, read_landscape
 from windfield.network.coverage import coverage_warnings
 from windfield.network.network import Network
 from windfield.production.budget import MEASUREMENT, SOURCES, Doubt
-from windfield.production.site import Plant
+from windfield.production.site import Lift, Plant
 from windfield.production.yields import HubWind, annual_yield
 from windfield.terrain.covariates import Landscape
 from windfield.validation.contracts import FittedMap
@@ -93,8 +94,8 @@ def _dataset(
 def station_energy(
     network: Network,
     plant: Plant,
-    landscape: Landscape,
-    reference: Network | None,
+    terrain: Terrain | None,
+    reference: Network,
     method: str,
     asked: bool,
 ) -> xr.Dataset:
@@ -105,15 +106,33 @@ def station_energy(
     silent = [f"No wind, so no energy, at station {listing(network.stations.index[~windy])}."]
     network = network.take(windy).noting(silent * (not windy.all()))
     placed = network.stations.dropna(subset=["latitude", "longitude"])
+    landscape, notes = (
+        read_landscape(terrain, placed) if terrain and len(placed) else (Landscape(), [])
+    )
+    network, longer = network.noting(notes), None if method == "none" else reference
     covariates = pd.DataFrame(landscape.at(placed), placed.index).reindex(network.stations.index)
     network = network.with_columns({name: column.to_numpy() for name, column in covariates.items()})
     found, rows = [], []
     for name in progress(list(dict.fromkeys(network.stations["mast"])), "Energy"):
         mast = network.take(network.stations["mast"].to_numpy() == name)
-        wind, warnings = mast_wind(mast, plant, reference, method, asked)
+        wind, warnings = mast_wind(mast, plant, longer, method, asked)
         found.append((annual_yield(wind, plant.turbine, plant.losses), warnings))
         rows.append(mast.stations.iloc[nearest_to_hub(mast, plant.hub_height)].rename(name))
     return _dataset(network, pd.DataFrame(rows), plant, found, np.eye(len(rows)))
+
+
+def _overstated(study: Study, fitted: FittedMap, plant: Plant, lift: Lift) -> list[str]:
+    """Warn where the user's law gives far more wind at the hub than the default does."""
+    if plant.shear is None and plant.roughness is None:
+        return []
+    default = replace(plant, shear=None, roughness=None)
+    excess = (lift.factor / default.lift(fitted, study.sites, study.network.stations).factor).max()
+    warning = (
+        f"The given law puts {excess - 1:.0%} more wind at the hub than the default. It starts "
+        "from a site as open as the stations, but rough ground has less wind at 10 m, and no more "
+        "aloft. For a rough site, give --roughness FILE or --land-cover FILE in its place."
+    )
+    return [warning] * bool(excess > 1.15)
 
 
 def site_energy(
@@ -121,13 +140,13 @@ def site_energy(
     wind: SiteWind,
     fitted: FittedMap,
     plant: Plant,
-    stations: pd.DataFrame,
     long_term: tuple[Network, str] | None = None,
 ) -> xr.Dataset:
-    """At each site, from the predictive distribution. ``stations`` lend their elevations to the
-    air's density, and ``long_term`` is a reference with its method."""
+    """At each site, from the predictive distribution. ``long_term`` is a reference and method."""
     network, sites, found = study.network, study.sites, []
-    lift, densities = site_lifts(study, fitted, plant), plant.density(ground_level(sites, stations))
+    lift, air = plant.lift(fitted, sites, network.stations), MeasuredAir.of(study.given, plant)
+    densities = plant.density(ground_level(sites, study.given.stations))
+    network = network.noting(warnings=_overstated(study, fitted, plant, lift))
     directions, spreads = wind.velocity.direction, wind.velocity.direction_sd
     for row in progress(range(len(sites)), "Energy"):
         speed = wind.speed[row].weather()
@@ -141,10 +160,13 @@ def site_energy(
             1.0 if corrected is None else float(known_mean(corrected.completed) / known_mean(mean))
         )
         doubts["site level"] = Doubt(lift.level_sd[row], True)
-        doubts |= {"height": Doubt(lift.height_sd[row]), "measurement": Doubt(MEASUREMENT)}
+        doubts |= {
+            "height": Doubt(lift.height_sd[row], lift.by_mast[row]),
+            "measurement": Doubt(MEASUREMENT),
+        }
         offset = network.offset_at(sites["longitude"].iloc[row])
         hours = network.local_hours(offset)[used] if network.has_hours else None
-        name, source = sites.index[row], f"{ASSUMED_LAW}, or a mast's own shear"
+        name, source = sites.index[row], "a mast's profile" if lift.by_mast[row] else ASSUMED_LAW
         facts = plant.shear_facts(name, sites["height"].iloc[row], lift.factor[row], source)
         facts |= long_term_facts(name, corrected, factor, years, facts["notes"]) | {
             "utc_offset": offset
@@ -155,7 +177,9 @@ def site_energy(
                 at_hub, directions[row, used], spreads[row, used]
             )
         times = network.months[used], hours, network.slots[used], network.step
-        hub = HubWind(at_hub, *times, np.full(used.sum(), densities[row]), doubts, facts=facts)
+        thicker, notes = air.at(sites.iloc[[row]])
+        facts["notes"] += notes
+        hub = HubWind(at_hub, *times, densities[row] * thicker[used], doubts, facts=facts)
         found.append(
             (
                 annual_yield(replace(hub, median=lift.median[row]), plant.turbine, plant.losses),
