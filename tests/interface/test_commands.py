@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -203,3 +204,41 @@ def test_a_job_too_large_for_memory_is_refused_with_its_option(run, files, monke
 def test_help_loads_no_heavy_package():
     code = "import sys, windfield.cli; print(sorted({'numpy', 'pandas'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_an_assessment_inside_its_input_folder_can_be_repeated(run, files, tmp_path):
+    project, quick = tmp_path / "project", ["--to", "2023-01-20", "--cell", "20"]
+    project.mkdir()
+    shutil.copy(files[0], project)
+    assert run("assess", project, *files[1:], *quick, *AT, "-o", project / "out").status == 0
+    assert (project / "out/series.csv").exists()
+    assert run("assess", project, *files[1:], *quick, "-o", project / "out").status == 0
+    assert not (project / "out/series.csv").exists()
+
+
+def test_a_campaign_has_a_height_of_its_own(run, files, simulated, tmp_path):
+    mast = pd.DataFrame({"time": simulated.time, "speed": 1.5 * simulated.speed[0]}).dropna()
+    mast.to_csv(tmp_path / "mast.csv", index=False)
+    options = "--campaign", tmp_path / "mast.csv", "--campaign-height", 80, "--height", 80
+    found = run("map", *files, *AT, *options, "--json").json
+    assert found["sites"][0]["mean"] == pytest.approx(mast["speed"].mean(), rel=0.02)
+
+
+def test_a_projected_site_is_x_then_y(run, files):
+    site = run("predict", *files, "--at", "487624,6239487", "--crs", "EPSG:32632", "--json").json
+    assert [site["sites"][0][key] for key in ("latitude", "longitude")] == pytest.approx(
+        [56.3, 8.8], abs=1e-3
+    )
+
+
+def test_a_whole_network_in_the_wrong_unit_is_doubted(simulated):
+    table = simulated.data["speed"].T.to_pandas()
+    assert "--unit" in windfield.read(3.6 * table).warnings[0]
+    assert not windfield.read(3.6 * table, unit="km/h").warnings
+
+
+def test_networks_are_merged_by_reading_them_and_keep_their_unit(simulated):
+    halves = windfield.select(simulated, only="SIM01"), windfield.select(simulated, exclude="SIM01")
+    assert windfield.read(halves).speed == pytest.approx(simulated.speed, nan_ok=True)
+    with pytest.raises(windfield.InputError, match="original files"):
+        windfield.read(simulated, unit="knots")

@@ -21,7 +21,7 @@ from windfield.terrain.region import Outline, Region
 
 
 def read(
-    inputs: TableLike | Sequence[TableLike],
+    inputs: TableLike | Network | Sequence[TableLike | Network],
     stations: TableLike | None = None,
     *,
     start: Moment = None,
@@ -34,7 +34,7 @@ def read(
     Parameters
     ----------
     inputs
-        Files, folders, archives, saved networks or DataFrames, in any mix of formats.
+        Files, folders, archives, DataFrames, or networks to be merged, in any mix of formats.
     stations
         A table of ``station, latitude, longitude[, elevation, height]``, or a publisher's own
         list. Further columns of numbers become covariates.
@@ -62,7 +62,7 @@ def read(
         Its ``notes`` count all that was inferred, converted, merged or dropped.
     """
     how = ReadOptions(**options)
-    single = isinstance(inputs, str | os.PathLike | pd.DataFrame)
+    single = isinstance(inputs, str | os.PathLike | pd.DataFrame | Network)
     period = read_period(start, end, how.date_order)
     network = read_network([inputs] if single else list(inputs), stations, how, period)  # type: ignore[arg-type]
     if not flags:

@@ -1,7 +1,6 @@
 """Writing results to files, and opening them again."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -19,13 +18,12 @@ from windfield.errors import InputError
 from windfield.io.atomic import replacing, staging
 from windfield.io.grids import write_geotiff, write_grid_netcdf
 from windfield.io.netcdf import load_netcdf, network_dataset, network_from, write_netcdf
-from windfield.io.sources import PathLike, file_source
+from windfield.io.sources import ASSESSMENT_FILES, PathLike, file_source, is_assessment
 from windfield.io.wasp import write_tab, write_wrg
 from windfield.io.writers import json_text, write_csv, write_tidy
 from windfield.network.network import Network
 from windfield.terrain.grid import Grid
 
-ASSESSMENT_FILES = ("report.html", "results.json", "series.csv", "map.tif", "maps.nc")
 Result: TypeAlias = Network | Model | pd.DataFrame | xr.Dataset | Validation | Assessment
 
 
@@ -108,14 +106,6 @@ def _write(result: Result, path: Path) -> None:
         raise InputError(f"A {type(result).__name__} is no result of windfield, and is not saved.")
 
 
-def _earlier_assessment(folder: Path) -> tuple[str, ...]:
-    """The files that must not stay beside a new report, if the folder holds an old one."""
-    with suppress(OSError), (folder / "results.json").open("rb") as file:
-        if b'"windfield_version"' in file.read(1000):
-            return ASSESSMENT_FILES
-    return ()
-
-
 def write_assessment(assessment: Assessment, folder: Path) -> None:
     """Write the report and its data files into a scratch folder."""
     from windfield.report.page import report_html
@@ -155,7 +145,8 @@ def save(result: Result, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> 
         Files and folders that must not be written over.
     """
     if isinstance(result, Assessment):
-        with staging(path, inputs, outdated=_earlier_assessment(Path(path))) as scratch:
+        earlier = [name for name in ASSESSMENT_FILES if is_assessment(Path(path, name))]
+        with staging(path, inputs, earlier) as scratch:
             write_assessment(result, scratch)
     else:
         with replacing(path, inputs) as file:

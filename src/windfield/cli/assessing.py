@@ -59,8 +59,8 @@ def assess(
     as_json: AsJson = False,
 ) -> None:
     """Assess the region and each site, and write the report."""
-    from windfield.api.saving import ASSESSMENT_FILES
     from windfield.io.atomic import protect_inputs
+    from windfield.io.sources import ASSESSMENT_FILES
 
     if output.is_file():
         raise InputError(f"{output} is a file. Give a folder after -o.")

@@ -10,8 +10,8 @@ from windfield.terrain.covariates import LOG_ROUGHNESS, PROFILE_HEIGHTS, WATER, 
 
 # Roughness lengths in m of open water, and of farmland with hedges and houses.
 WATER_ROUGHNESS, LAND_ROUGHNESS = 0.0002, 0.1
-# How far an exponent that was not measured is usually off.
-SHEAR_DEVIATION = 0.05
+# How far an exponent that was not measured is usually off, and a measured one above its mast.
+SHEAR_DEVIATION, MEASURED_SHEAR_DEVIATION = 0.05, 0.025
 
 
 def log_law(height: ArrayLike, reference: ArrayLike, roughness: ArrayLike) -> Array:
@@ -28,12 +28,18 @@ def power_law(height: ArrayLike, reference: ArrayLike, exponent: ArrayLike) -> A
     return np.asarray(np.divide(height, reference) ** np.asarray(exponent))
 
 
-def roughness_at(places: pd.DataFrame) -> Array:
-    """Roughness length in m: from the raster, or else between land and water by the water mask."""
+def roughness_by_water(places: pd.DataFrame) -> Array:
+    """Roughness length in m, between land and water by the water mask."""
     water = np.nan_to_num(columns(places, WATER[:2]).mean(axis=1))
-    mixed = LAND_ROUGHNESS ** (1 - water) * WATER_ROUGHNESS**water
+    return np.asarray(LAND_ROUGHNESS ** (1 - water) * WATER_ROUGHNESS**water)
+
+
+def roughness_at(places: pd.DataFrame) -> Array:
+    """Roughness length in m: from the raster, or else by the water mask."""
     mapped = np.exp(columns(places, LOG_ROUGHNESS)[:, 1])
-    return np.asarray(np.where(np.isnan(mapped), mixed, np.minimum(mapped, 1.0)))
+    return np.asarray(
+        np.where(np.isnan(mapped), roughness_by_water(places), np.minimum(mapped, 1.0))
+    )
 
 
 def height_gain(places: pd.DataFrame, heights: Array) -> Array:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from windfield.errors import InputError
-from windfield.io.sources import PathLike
+from windfield.io.sources import PathLike, is_assessment
 
 
 def protect_inputs(outputs: Iterable[Path], inputs: Iterable[PathLike]) -> None:
@@ -20,7 +20,8 @@ def protect_inputs(outputs: Iterable[Path], inputs: Iterable[PathLike]) -> None:
         if output.is_dir():
             raise InputError(f"{output} is a folder. Give a file name after -o.")
         for given in existing:
-            if output.samefile(given) or given.resolve() in output.resolve().parents:
+            inside = given.resolve() in output.resolve().parents and not is_assessment(output)
+            if inside or output.samefile(given):
                 raise InputError(f"{output} is also an input. Choose another place with -o.")
 
 

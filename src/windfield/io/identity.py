@@ -82,8 +82,5 @@ def identify(
     if (unknown := ~(table["height"] > 0)).any():
         height = sensor_height or DEFAULT_HEIGHT
         table["height"] = np.where(unknown, height, table["height"])
-        if sensor_height is None:
-            notes.append(
-                f"Stations without a sensor height, taken as {height:g} m: {unknown.sum()}."
-            )
+        notes.append(f"Stations without a sensor height, taken as {height:g} m: {unknown.sum()}.")
     return series, table, notes

@@ -157,21 +157,27 @@ def _near_period(series: Series, period: Period) -> Series:
 
 
 def read_network(
-    inputs: Sequence[PathLike | pd.DataFrame],
+    inputs: Sequence[PathLike | pd.DataFrame | Network],
     stations: TableLike | None,
     options: ReadOptions,
     period: Period = (None, None),
 ) -> Network:
-    """Read files, folders, archives, saved networks and DataFrames into one network."""
+    """Read files, folders, archives, networks and DataFrames into one network."""
     table, notes = (None, []) if stations is None else read_places(stations, options.crs, "station")
     index = StationIndex(table)
     frames = [given for given in inputs if isinstance(given, pd.DataFrame)]
-    paths = [given for given in inputs if not isinstance(given, pd.DataFrame)]
+    paths = [given for given in inputs if not isinstance(given, pd.DataFrame | Network)]
     sources = [*list_sources(paths), *frames]
     reading = in_threads(partial(_read_input, options, index), sources)
     hauls = list(progress(reading, "Reading", len(sources)))
     series = [part for haul in hauls for part in haul.series]
     saved = [network for haul in hauls for network in haul.saved]
+    saved += [given for given in inputs if isinstance(given, Network)]
+    if saved and not series and (options.unit or options.sensor_height):
+        raise InputError(
+            "A saved network has its unit and its heights already. Give --unit and --sensor-height "
+            "with the original files, or new heights with --stations."
+        )
     warnings = [warning for haul in hauls for warning in haul.warnings]
     notes = _merged_notes([note for haul in hauls for note in haul.notes]) + notes
     if len(saved) == 1 and not series and stations is None and options.stamp_zone is None:

@@ -7,6 +7,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -21,6 +22,7 @@ _ARCHIVE_FAULTS = (
 )  # fmt: skip
 # What lies beside the data in a folder or an archive, and is no table.
 _BYSTANDERS = {".pdf", ".html", ".htm", ".md", ".png", ".jpg", ".tif", ".json", ".geojson", ".docx"}
+ASSESSMENT_FILES = ("report.html", "results.json", "series.csv", "map.tif", "maps.nc")
 
 PathLike = str | os.PathLike[str]
 
@@ -95,6 +97,15 @@ def _is_hidden(parts: Sequence[str]) -> bool:
     return any(part.startswith((".", "~$")) or part.lower() in clutter for part in parts)
 
 
+def is_assessment(path: Path) -> bool:
+    """Whether this is the place of one of the files of an assessment that lies in its folder."""
+    if path.name not in ASSESSMENT_FILES:
+        return False
+    with suppress(OSError), path.with_name("results.json").open("rb") as file:
+        return b'"windfield_version"' in file.read(1000)
+    return False
+
+
 def is_bystander(source: Source) -> bool:
     """Whether a file found beside the data is plainly a document or a picture."""
     name = PurePosixPath(source.name.lower())
@@ -108,7 +119,8 @@ def list_sources(paths: Sequence[PathLike]) -> list[Source]:
     for path in map(Path, paths):
         if os.path.isdir(path):  # noqa: PTH112
             for inside in sorted(path.rglob("*")):
-                if inside.is_file() and not _is_hidden(inside.relative_to(path).parts):
+                passed_over = _is_hidden(inside.relative_to(path).parts) or is_assessment(inside)
+                if inside.is_file() and not passed_over:
                     found.setdefault(inside.resolve(), file_source(inside, named_by_user=False))
         elif not os.path.exists(path) and set(path.name) & set("*?"):  # noqa: PTH110
             # Windows shells leave wildcards to the program.

@@ -47,16 +47,15 @@ class _Trend:
     def __init__(self, model: "LevelModel", features: list[Feature]) -> None:
         stations = model.stations
         self._profiles, self._radii = Profiles(stations), site_radii(stations)
-        shear = Feature("shear", self._profiles.doubtful_rise, SHEAR_DEVIATION, 1.0)
+        shear = Feature("shear", self._profiles.assumed_rise, SHEAR_DEVIATION, 1.0)
         self.features = [*features, shear]
         raw = self._design(stations)
         self._centre = known_mean(raw, axis=0)
         self._design_at_stations = design = np.nan_to_num(raw - self._centre)
         groups = [Group(f.values(stations).shape[1], f.deviation, f.chance) for f in self.features]
         self._points, self._shelter = model.frame.points(stations), _shelter(stations)
-        self._of_surface = np.repeat(
-            [f.name in _OF_THE_SURFACE for f in self.features], [group.size for group in groups]
-        )
+        names = np.repeat([f.name for f in self.features], [group.size for group in groups])
+        self._of_surface = names[:, None] == np.array(_OF_THE_SURFACE)
         values, self._stations = model.logs - self._profiles.log_gain(stations), stations
         noise = self._shelter + model.variances / _USUAL_DEVIATION**2
         # Twins share their exposure, so a second one would hide how much places differ.
@@ -99,9 +98,10 @@ class _Trend:
         variance += self._coarseness * np.isnan(columns(places, ["elevation"])[:, 0])
         mean = design @ fit.coefficients + weights @ self._residuals
         mean += self._profiles.log_gain(places)
+        variance += self._profiles.variance(places)
         if ((heights := self._profiles.assumed_heights(places)) > DEFAULT_HEIGHT).any():
             steeper = gain_aloft(places) - weights @ gain_aloft(self._stations)
-            at_10_m = unmet @ (fit.coefficients * self._of_surface)
+            at_10_m = unmet @ (fit.coefficients[:, None] * self._of_surface)
             unearned = unearned_gain(steeper, at_10_m, heights)
             mean, variance = mean - unearned, variance + (unearned / 3) ** 2
         return np.array([mean, variance, beyond])

@@ -8,12 +8,18 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from windfield._arrays import Array
-from windfield.climate.shear import height_gain
+from windfield.climate.shear import (
+    MEASURED_SHEAR_DEVIATION,
+    height_gain,
+    log_law,
+    roughness_at,
+    roughness_by_water,
+)
 from windfield.network.network import DEFAULT_HEIGHT
 from windfield.terrain.covariates import PROFILE, PROFILE_HEIGHTS, columns
 from windfield.terrain.sphere import distances_km
 
-# Exposure changes within this many km near the ground, and within 100 heights above it.
+# Exposure changes within this many km near the ground, and within ten heights above it.
 SITE_KM, _MOST_SITE_KM = 0.15, 1.0
 # A mast's measured profile gives way to the log law over this distance, in km.
 _PROFILE_KM = 3.0
@@ -81,15 +87,24 @@ class Profiles:
             gain += _along(profiles, places["height"].to_numpy(float)) - _along(profiles, assumed)
         return gain
 
-    def doubtful_rise(self, places: pd.DataFrame) -> Array:
-        """One column: the log of the height over 10 m, of which a measured part counts half."""
-        both = self.assumed_heights(places) * places["height"].to_numpy(float)
-        return np.asarray(np.log(np.sqrt(both) / DEFAULT_HEIGHT)[:, None])
+    def assumed_rise(self, places: pd.DataFrame) -> Array:
+        """One column: the log of the assumed height over 10 m."""
+        return np.asarray(np.log(self.assumed_heights(places) / DEFAULT_HEIGHT)[:, None])
+
+    def variance(self, places: pd.DataFrame) -> Array:
+        """Of the part of the log gain that follows a mast's profile."""
+        rise = np.log(places["height"].to_numpy(float) / self.assumed_heights(places))
+        return np.asarray((MEASURED_SHEAR_DEVIATION * rise) ** 2)
 
 
 def gain_aloft(places: pd.DataFrame) -> Array:
-    """The log law's log gain from 10 m up to where the wind has forgotten the ground."""
-    return np.asarray(np.log(height_gain(places, np.full(len(places), _ALOFT))))
+    """The log law's log gain from 10 m up to where the wind has forgotten the ground, in two
+    columns: by the water mask, and what a roughness raster adds to that."""
+    by_water, whole = (
+        np.log(log_law(_ALOFT, DEFAULT_HEIGHT, length(places)))
+        for length in (roughness_by_water, roughness_at)
+    )
+    return np.column_stack([by_water, whole - by_water])
 
 
 def unearned_gain(steeper: Array, at_10_m: Array, heights: Array) -> Array:
@@ -97,8 +112,10 @@ def unearned_gain(steeper: Array, at_10_m: Array, heights: Array) -> Array:
 
     Rough ground steepens the profile by slowing the wind below, and not by speeding it up aloft;
     smooth ground does the reverse. ``steeper`` is the :func:`gain_aloft` beyond the
-    stations', and ``at_10_m`` what the ground was found to do at 10 m. What is left over is taken
-    off in full from 40 m, above the clearings that stations stand in.
+    stations', and ``at_10_m`` what water and roughness were found to do at 10 m. What is left over
+    is taken off in full from 40 m, above the clearings that stations stand in.
     """
-    left_over = np.clip(steeper + at_10_m, np.minimum(steeper, 0), np.maximum(steeper, 0))
+    left_over = np.clip(steeper + at_10_m, np.minimum(steeper, 0), np.maximum(steeper, 0)).sum(
+        axis=1
+    )
     return np.asarray(left_over * np.clip(np.log(heights / DEFAULT_HEIGHT) / np.log(4), 0, 1))

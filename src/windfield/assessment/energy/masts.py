@@ -9,15 +9,19 @@ from windfield._arrays import Array, group_mean, known_mean
 from windfield.assessment.energy.record import correction, long_term_facts, record_doubts
 from windfield.climate import rose
 from windfield.climate.sample import SPEED_BINS
-from windfield.climate.shear import log_law, measured_shear, power_law, roughness_at
+from windfield.climate.shear import (
+    MEASURED_SHEAR_DEVIATION,
+    log_law,
+    measured_shear,
+    power_law,
+    roughness_at,
+)
 from windfield.network.network import Network
 from windfield.production.budget import MEASUREMENT, Doubt
 from windfield.production.site import Plant
 from windfield.production.yields import HubWind
 from windfield.validation.distribution import SpeedDistribution
 
-# How far a measured exponent is off above the mast.
-_MEASURED_SHEAR_DEVIATION = 0.025
 SECTORS = 12
 ASSUMED_LAW = "the log law, with a roughness from the terrain or the water mask"
 
@@ -47,7 +51,7 @@ def _gains(plant: Plant, place: pd.DataFrame, shear: dict[str, Any]) -> tuple[Ar
     gain = plant.stated_gain(height)
     if gain is None and shear:
         exponents = np.nan_to_num(shear.get("shear_by_hour", shear["shear"]), nan=shear["shear"])
-        doubt = Doubt(plant.height_doubt(height, _MEASURED_SHEAR_DEVIATION)[0], True)
+        doubt = Doubt(plant.height_doubt(height, MEASURED_SHEAR_DEVIATION)[0], True)
         return power_law(plant.hub_height, height, exponents) * np.ones(24), doubt
     if gain is None:
         gain = log_law(plant.hub_height, height, roughness_at(place))
