@@ -2,9 +2,11 @@
 
 import operator
 import os
+import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from support import SITE, means_network
 import windfield
 from windfield import _tasks
 from windfield._progress import listener
+from windfield._workers import Workers
 from windfield.assessment.methods import map_fit
 from windfield.climate.means import StationMeans
 from windfield.terrain.sphere import distances_km
@@ -65,12 +68,42 @@ def assert_same(first, second):
         pd.testing.assert_frame_equal(one, other, rtol=1e-9)
 
 
-def test_worker_processes_give_the_same_results(simulated, monkeypatch):
+@pytest.fixture
+def workers():
+    pool = Workers()
+    pool.start(1, os.getpid)
+    while not pool.ready:
+        time.sleep(0.02)
+    yield pool
+    pool.stop()
+
+
+def test_worker_processes_give_the_same_results(simulated, monkeypatch, workers):
     monkeypatch.setenv("WINDFIELD_CORES", "1")
     alone = scores(simulated)
-    monkeypatch.setattr(_tasks, "core_count", lambda: 2)
-    monkeypatch.setattr(_tasks, "_locally", _tasks._POOL.run)
+    monkeypatch.setattr(
+        _tasks, "_locally", lambda work, items: workers.map(partial(_tasks._call, work), items, 1)
+    )
     assert_same(alone, scores(simulated))
+
+
+def test_tasks_are_shared_and_come_back_in_order(workers):
+    found = list(workers.map(operator.call, [os.getpid] * 30, 1))
+    assert len(set(found)) == 2 and os.getpid() in found
+    assert list(workers.map(operator.neg, range(100), 1)) == [-n for n in range(100)]
+    assert workers.aside(os.getpid)() in set(found) - {os.getpid()}
+
+
+def test_a_lost_worker_loses_no_task(workers):
+    os.kill(workers.aside(os.getpid)(), signal.SIGTERM)
+    assert list(workers.map(operator.neg, range(20), 1)) == [-n for n in range(20)]
+    assert workers.aside(os.getpid)() == os.getpid()
+
+
+def test_a_failed_task_raises_its_own_error_and_ends_the_workers(workers):
+    with pytest.raises(ValueError, match="one"):
+        list(workers.map(int, ["one", "2", "3", "4"], 1))
+    assert not workers.started
 
 
 def test_a_cluster_gives_the_same_results_when_a_worker_is_ended(simulated, tmp_path, run, files):

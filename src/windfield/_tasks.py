@@ -3,7 +3,6 @@
 BLAS is held to one thread in every case, so the results are the same wherever they are computed.
 """
 
-import atexit
 import os
 import pickle
 import time
@@ -12,10 +11,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from windfield._progress import progress
+from windfield._workers import Workers
 from windfield.errors import InputError
 
 Item = TypeVar("Item")
@@ -25,6 +25,7 @@ Result = TypeVar("Result")
 _WORTH_STARTING, _WORTH_SENDING = 4.0, 0.5
 _client: ContextVar[Any] = ContextVar("client", default=None)
 _in_task: ContextVar[bool] = ContextVar("in_task", default=False)
+_WORKERS = Workers()
 
 
 def core_count() -> int:
@@ -77,45 +78,30 @@ def _call(work: Callable[[Item], Result], item: Item) -> Result:
         _in_task.reset(token)
 
 
-class _LocalPool:
-    """Worker processes, which outlive a call so that the next one finds them ready."""
-
-    started = False
-    _starting: Iterator[Any] = iter(())
-
-    def run(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        from joblib import Parallel
-
-        list(self._starting)
-        self.started = True
-        pool = Parallel(core_count(), "loky", "generator", max_nbytes="20M")
-        results: Iterator[Result] = pool((_call, (work, item), {}) for item in items)
-        return results
-
-    def start(self, prepare: Callable[[int], None]) -> None:
-        if not self.started and core_count() > 1 and _client.get() is None and not _in_task.get():
-            self._starting = self.run(prepare, range(core_count()))
-            atexit.register(list, self._starting)
-
-
-_POOL = _LocalPool()
-
-
-def start_workers(prepare: Callable[[int], None]) -> None:
+def start_workers(prepare: Callable[[], None]) -> None:
     """Let the workers start, and each call ``prepare``, while this process does other things."""
-    _POOL.start(prepare)
+    if _client.get() is None and not _in_task.get():
+        _WORKERS.start(core_count() - 1, prepare)
+
+
+def stop_workers() -> None:
+    """End the local workers. Later work starts new ones."""
+    _WORKERS.stop()
+
+
+def aside(work: Callable[[Item], Result], item: Item) -> Callable[[], Result]:
+    """Let an idle local worker begin on one item. Call what is returned for the result."""
+    return _WORKERS.aside(partial(_call, work, item))
 
 
 def _locally(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """Start here, and hand the rest to processes once it is plain that they will pay."""
+    """Start here, and share the rest with workers once it is plain that they will pay."""
     spent = 0.0
     for done, item in enumerate(items):
-        worth = _WORTH_SENDING if _POOL.started else _WORTH_STARTING
+        worth = _WORTH_SENDING if _WORKERS.started else _WORTH_STARTING
         left = len(items) - done
         if core_count() > 1 and left > 1 and spent > 0.1 and spent / done * left > worth:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", module="joblib")
-                yield from _POOL.run(work, items[done:])
+            yield from _WORKERS.map(partial(_call, work), items[done:], core_count() - 1)
             return
         start = time.perf_counter()
         result = _call(work, item)

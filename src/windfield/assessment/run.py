@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from windfield._tasks import start_workers
+from windfield._tasks import aside, start_workers
 from windfield.assessment.energy.results import site_energy
 from windfield.assessment.mapping import GridMap, Layers, map_sites
 from windfield.assessment.methods import METHODS, map_fit, series_fit
@@ -78,7 +78,7 @@ class Plan:
     long_term: tuple[Network, str] | None
 
 
-def _prepare_worker(number: int) -> None:
+def _prepare_worker() -> None:
     """Importing this module and unpacking the water mask is all that a worker needs."""
     is_water(0.0, 0.0)
 
@@ -93,12 +93,16 @@ def _for_whole_record(fit: MapFit, means: StationMeans) -> FittedMap:
     return fit(means.whole_record())
 
 
-def _variograms(network: Network, placed: Network | None) -> dict[str, xr.Dataset]:
-    """In time for the eight fullest stations, and in space for all."""
+def _fullest(network: Network) -> Network:
     counts = np.isfinite(network.speed).sum(axis=1)
-    few, found = network.take(np.sort(np.argsort(-counts, kind="stable")[:8])), {}
+    return network.take(np.sort(np.argsort(-counts, kind="stable")[:8]))
+
+
+def _variograms(few: Network, placed: Network | None) -> dict[str, xr.Dataset]:
+    """In time for a few stations, and in space for all."""
+    found = {}
     for of in VARIABLES:
-        if network.step and (of == "speed" or np.isfinite(few.direction).any()):
+        if few.step and (of == "speed" or np.isfinite(few.direction).any()):
             found[f"{of} over time"] = temporal_variograms(few, Request(of))
         if placed is not None and (of == "speed" or np.isfinite(placed.direction).any()):
             found[f"{of} over space"] = spatial_variograms(
@@ -112,7 +116,8 @@ def assess_stations(network: Network, energy: xr.Dataset, reason: str) -> Assess
     stations = station_climate(network)
     omitted = dict.fromkeys(("sites", "maps", "validation"), reason)
     attrs = joined(provenance(network, reason), stations.attrs, energy.attrs, {"omitted": omitted})
-    return Assessment(attrs, stations, energy=energy, variograms=_variograms(network, None))
+    variograms = _variograms(_fullest(network), None)
+    return Assessment(attrs, stations, energy=energy, variograms=variograms)
 
 
 def _at_sites(
@@ -139,6 +144,7 @@ def assess(
     """Run the steps on a study of the network."""
     if study.network.speed.size > _WORTH_WORKERS:
         prepare_workers()
+    variograms = aside(partial(_variograms, _fullest(network)), study.network)
     layers = Layers.of(map_fit(plan.method)(study.means), study.means)
     layers = layers.with_plant(study, plan.plant, plan.long_term)
     attrs = provenance(study.network) | {"method": plan.method, "model": plan.model}
@@ -155,7 +161,6 @@ def assess(
     folds = make_folds(study.network.stations, most=60)
     options = ClimateOptions(detailed=len(network) <= _DETAILED)
     stations = station_climate(network, options) if network.step else None
-    variograms = _variograms(network, study.network)
     validation = validate(study, study.means, folds, methods, models)
     attrs = joined(validation.attrs, {} if stations is None else stations.attrs, found.attrs)
     whole = GridMap(layers, study.landscape, study.height, grid, outline, attrs=attrs)
@@ -166,6 +171,6 @@ def assess(
         stations=stations,
         maps=preview.dataset(),
         validation=validation,
-        variograms=variograms,
+        variograms=variograms(),
         _fine_map=None if preview is whole else whole,
     )

@@ -1,5 +1,7 @@
 """The command: it parses, calls and prints. Heavy packages load only once a command runs."""
 
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -63,6 +65,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        # Searching the imported libraries for cycles, over and over, takes most of a second.
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     # A plain end unwinds the stack, and so clears away any half-written file.
     if threading.current_thread() is threading.main_thread():
         for number in (signal.SIGINT, signal.SIGTERM):

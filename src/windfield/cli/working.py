@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import windfield
 from windfield._progress import listener
+from windfield._tasks import stop_workers
 from windfield.cli.output import say
 from windfield.cli.values import option
 
@@ -61,6 +62,7 @@ def working(scheduler: str | None = None) -> Iterator[None]:
     thread = threading.Thread(target=display.run, daemon=True)
     with ExitStack() as stack:
         thread.start()
+        stack.callback(stop_workers)
         stack.callback(thread.join)
         stack.callback(display.finished.set)
         stack.callback(listener.reset, listener.set(display.report))

@@ -113,7 +113,9 @@ class Plant:
         """From the places' own heights. The level is known at the stations' height, and
         goes up from there by the map's own law or by the user's."""
         base, by_mast = _anchors(places, stations)
-        own, low = fitted.predict(places), fitted.predict(places.assign(height=base))
+        own = low = fitted.predict(places)
+        if (places["height"] != base).any():
+            low = fitted.predict(places.assign(height=base))
         if (gain := self.stated_gain(base)) is not None:
             factor = gain * ratio(low.mean[0], own.mean[0])
             return Lift(

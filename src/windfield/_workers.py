@@ -1,0 +1,128 @@
+"""Worker processes that share a list of tasks with this one.
+
+This process takes tasks too. So it needs one worker fewer than there are cores, loses no time
+while they start, and can do itself what a worker fails to do.
+"""
+
+import multiprocessing
+import pickle
+import signal
+import tempfile
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_IDLE_SECONDS = 300
+# Results that may wait, for each process, behind one that is not done.
+_MOST_WAITING = 4
+
+
+@lru_cache(maxsize=1)
+def _work_in(file: Path) -> Any:
+    return pickle.loads(file.read_bytes())
+
+
+def _receive(file: Path) -> None:
+    _work_in(file)
+
+
+def _do(file: Path, item: Any) -> Any:
+    return _work_in(file)(item)
+
+
+class Workers:
+    """They outlive a call, so that the next one finds them ready."""
+
+    def __init__(self) -> None:
+        self._executor: Any = None
+        self._starting: list[Future[Any]] = []
+
+    @property
+    def started(self) -> bool:
+        """Whether there are any, ready or not."""
+        return self._executor is not None
+
+    @property
+    def ready(self) -> int:
+        """How many have finished starting."""
+        return sum(future.done() for future in self._starting)
+
+    def start(self, count: int, prepare: Callable[..., None], *arguments: Any) -> None:
+        """Have each call ``prepare``. Where the system allows no processes, there are none."""
+        if self.started or count < 1 or multiprocessing.current_process().daemon:
+            return
+        with suppress(OSError, NotImplementedError, ImportError):
+            from loky import ProcessPoolExecutor
+
+            # Ctrl-C reaches every process of a terminal. This one answers it, and ends the rest.
+            executor = ProcessPoolExecutor(
+                count,
+                timeout=_IDLE_SECONDS,
+                initializer=signal.signal,
+                initargs=(signal.SIGINT, signal.SIG_IGN),
+                env={"OPENBLAS_NUM_THREADS": "1"},
+            )
+            self._starting = [executor.submit(prepare, *arguments) for _ in range(count)]
+            self._executor = executor
+
+    def stop(self) -> None:
+        """End them, whatever they are doing."""
+        executor, self._executor, self._starting = self._executor, None, []
+        if executor is not None:
+            executor.shutdown(kill_workers=True)
+
+    def _send(self, work: Callable[..., Any], *arguments: Any) -> Future[Any] | None:
+        """None once the workers are lost."""
+        try:
+            future: Future[Any] = self._executor.submit(work, *arguments)
+        except (RuntimeError, OSError, AttributeError):
+            self.stop()
+            return None
+        return future
+
+    def aside(self, work: Callable[[], Result]) -> Callable[[], Result]:
+        """Hand work to a worker if there is one. Call what is returned for the result."""
+        sent = self._send(work) if self.started else None
+        return lambda: work() if sent is None or sent.exception() else sent.result()
+
+    def map(
+        self, work: Callable[[Item], Result], items: Sequence[Item], count: int
+    ) -> Iterator[Result]:
+        """Results in order, with ``count`` workers. Each reads ``work`` once, from a file."""
+        with tempfile.TemporaryDirectory(prefix="windfield-", ignore_cleanup_errors=True) as folder:
+            file = Path(folder, "work")
+            with file.open("wb") as stream:
+                pickle.dump(work, stream, pickle.HIGHEST_PROTOCOL)
+            self.start(count, _receive, file)
+            try:
+                yield from self._share(work, file, deque(items))
+            except BaseException:
+                self.stop()
+                raise
+
+    def _share(
+        self, work: Callable[[Item], Result], file: Path, left: deque[Item]
+    ) -> Iterator[Result]:
+        begun: deque[tuple[Item, Future[Result]]] = deque()
+        while left or begun:
+            ready = self.ready
+            room = _MOST_WAITING * (ready + 1) - len(begun)
+            # A second task waits for each worker while this process is busy, but not near the end.
+            wanted = ready * (2 if len(left) > ready + 1 else 1)
+            free = wanted - sum(not future.done() for _, future in begun)
+            if min(free, room) > 0 and len(left) > 1 and (sent := self._send(_do, file, left[0])):
+                begun.append((left.popleft(), sent))
+            elif begun and (begun[0][1].done() or not left or room <= 0):
+                item, future = begun.popleft()
+                # Done again here, a task raises its own error, or makes up for a lost worker.
+                yield work(item) if future.exception() else future.result()
+            else:
+                begun.append((left.popleft(), Future()))
+                begun[-1][1].set_result(work(begun[-1][0]))
