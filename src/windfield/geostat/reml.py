@@ -132,8 +132,8 @@ def series_scatter(series: Array) -> tuple[Array, Array]:
     The restricted likelihood sees the data only through each pair's semivariance, so each pair
     uses the times that it shares. Points that overlap too little with the rest are left out.
     """
-    known = (~np.isnan(series)).astype(float)
-    filled = np.nan_to_num(series)
+    missing = np.isnan(series)
+    known, filled = (~missing).astype(float), np.where(missing, 0.0, series)
     shared = known @ known.T
     squares = (filled * filled) @ known.T
     gamma = ratio(0.5 * (squares + squares.T) - filled @ filled.T, shared)

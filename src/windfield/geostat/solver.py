@@ -34,7 +34,9 @@ def gap_patterns(missing: Array) -> Iterator[tuple[Array, Array, Array]]:
     these patterns, and each such row's pattern.
     """
     packed = np.ascontiguousarray(np.packbits(missing, axis=1))
-    keys = packed.view(f"V{packed.shape[1]}").ravel()
+    packed = np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8)))
+    # Integers sort several times as fast as bytes.
+    keys = packed.view(np.uint64 if packed.shape[1] == 8 else f"V{packed.shape[1]}").ravel()
     _, first, pattern_of = np.unique(keys, return_index=True, return_inverse=True)
     counts = missing[first].sum(axis=1)
     for count in np.unique(counts[counts > 0]):

@@ -34,9 +34,10 @@ class Exposure:
     noise: Array
 
 
-def _terms(logs: Array, distances: Array, apart: Array) -> tuple[Array, Array, Array]:
-    _, a, r1, b, r2, c, *weights = np.exp(logs)
-    alike = np.exp(-(apart @ np.array(weights)))
+def _terms(logs: Array, distances: Array, unlike: Array) -> tuple[Array, Array, Array]:
+    """``unlike`` is Σ wₖ Δeₖ²."""
+    _, a, r1, b, r2, c = np.exp(logs[:6])
+    alike = np.exp(-unlike)
     return a * np.exp(distances / -r1), b * np.exp(distances / -r2) * alike, c * alike
 
 
@@ -45,7 +46,7 @@ def _fit_logs(distances: Array, apart: Array, noise: Array, scatter: Array) -> A
         values = np.exp(logs)
         nugget, (wide, near, everywhere) = (
             np.diag(values[0] * noise),
-            _terms(logs, distances, apart),
+            _terms(logs, distances, apart @ values[6:]),
         )
         slopes = [nugget, wide, wide * distances / values[2], near, near * distances / values[4]]
         slopes.append(everywhere)
@@ -73,9 +74,9 @@ class ExposureField:
         variance = float(np.trace(scatter)) / max(kept.sum() - 1, 1)
         logs = _START
         if kept.sum() >= 4 and variance > 1e-12:
-            pairs = np.ix_(kept, kept)
-            distances, apart = blank._separations(own)
-            logs = _fit_logs(distances[pairs], apart[pairs], own.noise[kept], scatter / variance)
+            distances = cdist(own.points[kept], own.points[kept]) / blank.extent
+            apart = (own.values[kept, None] - own.values[kept]) ** 2
+            logs = _fit_logs(distances, apart, own.noise[kept], scatter / variance)
         variance = max(variance, 1e-12)
         return cls(stations, levels, logs, variance, variance * np.exp(logs[0]) * own.noise)
 
@@ -120,16 +121,12 @@ class ExposureField:
         # Rounding and thresholds are fixed in m/s, so they weigh more where the wind is light.
         return Exposure(points, values, np.exp(np.median(usual) - levels))
 
-    def _separations(self, places: Exposure, others: Exposure | None = None) -> tuple[Array, Array]:
-        others = others or self.own
-        distances = cdist(places.points, others.points) / self.extent
-        return distances, (places.values[:, None] - others.values) ** 2
-
     def between(self, places: Exposure, others: Exposure | None = None) -> Array:
         """Covariance with other places or with the stations, without any nugget."""
-        return np.asarray(
-            self.variance * sum(_terms(self.logs, *self._separations(places, others)))
-        )
+        others = others or self.own
+        distances = cdist(places.points, others.points) / self.extent
+        unlike = cdist(places.values, others.values, "sqeuclidean", w=np.exp(self.logs[6:]))
+        return np.asarray(self.variance * sum(_terms(self.logs, distances, unlike)))
 
     @cached_property
     def system(self) -> KrigingSystem:
