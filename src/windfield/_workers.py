@@ -4,6 +4,7 @@ This process takes tasks too. So it needs one worker fewer than there are cores,
 while they start, and can do itself what a worker fails to do.
 """
 
+import atexit
 import multiprocessing
 import pickle
 import signal
@@ -43,6 +44,8 @@ class Workers:
     def __init__(self) -> None:
         self._executor: Any = None
         self._starting: list[Future[Any]] = []
+        # An executor that is still held while Python clears its modules prints a traceback.
+        atexit.register(self.stop)
 
     @property
     def started(self) -> bool:
