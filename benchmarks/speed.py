@@ -98,17 +98,20 @@ def kriging():
     import gstools
     from pykrige.ok import OrdinaryKriging
 
-    for count in (50, 500):
+    # A first call pays for fresh memory, so each side gets the same number of runs.
+    for count, runs in ((50, 7), (500, 2)):
         points, values, axis, cells = _scattered(count)
-        ours, found = timed(lambda count=count: krige_grid(count), 5)
+        ours, found = timed(
+            lambda p=points, v=values, c=cells: Kriging(COVARIANCE, p, v).predict(c), runs
+        )
         model = gstools.Exponential(dim=2, var=2, len_scale=50, nugget=0.3)
         first = gstools.krige.Ordinary(model, points.T, values, exact=True)
         second = OrdinaryKriging(
             *points.T, values, "exponential", {"psill": 2, "range": 150, "nugget": 0.3}
         )
         peers = {
-            "GSTools": timed(lambda k=first, c=cells: k(c.T, chunk_size=20_000), 1),
-            "PyKrige": timed(lambda k=second, a=axis: k.execute("grid", a, a), 1),
+            "GSTools": timed(lambda k=first, c=cells: k(c.T, chunk_size=20_000), runs),
+            "PyKrige": timed(lambda k=second, a=axis: k.execute("grid", a, a), runs),
         }
         known = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "z": values})
         try:

@@ -77,6 +77,22 @@ def test_at_a_point_the_value_returns_with_no_negative_variance():
     assert 0 <= variance.min() <= variance.max() < 1e-8
 
 
+@pytest.mark.parametrize("kind", ["exponential", "spherical", "gaussian", "matern"])
+@pytest.mark.parametrize(("count", "unit", "origin"), [(20, 1, 0), (250, 1000, 5e6)])
+def test_a_large_grid_equals_its_small_parts(kind, count, unit, origin):
+    rng = np.random.default_rng(1)
+    points = origin + unit * rng.uniform(0, 100, (count, 3))
+    near = [points[:5] + unit * step for step in (0, 1e-7, 1e-4, 1e-3, 1e-2)]
+    targets = np.vstack([origin + unit * rng.uniform(-50, 150, (5000, 3)), *near])
+    covariance = replace(Covariance.of(kind, 2, 60 * unit, 0.11), anisotropy=Anisotropy(30, 0.5))
+    values, drift = rng.normal(1000, 1, count), (targets[:, :1] - origin) ** 2
+    kriging = Kriging(covariance, points, values, (points[:, :1] - origin) ** 2)
+    mean, variance = kriging.predict(targets, drift)
+    parts = [kriging.predict(targets[part], drift[part]) for part in np.s_[:2500, 2500:]]
+    np.testing.assert_allclose([mean, variance], np.hstack(parts), rtol=0, atol=1e-4)
+    np.testing.assert_allclose(mean[5000:5005], values[:5], rtol=0, atol=1e-8)
+
+
 @pytest.mark.parametrize("neighbours", [None, 3, 10])
 def test_coincident_points_without_a_nugget_give_their_mean(neighbours):
     points, values = np.vstack([POINTS, POINTS[:1]]), np.append(VALUES, VALUES[0] + 1)

@@ -12,6 +12,25 @@ from windfield.geostat.covariance import Covariance
 from windfield.geostat.solver import KrigingSystem
 
 
+def _quick_distances(targets: Array, points: Array) -> tuple[Array, Array]:
+    """Distances in single precision, and the targets that are too close to a point to trust them.
+
+    |t − p|² = |t|² − 2 t·p + |p|² is one matrix product, but its terms cancel near a point.
+    """
+    centre = points.mean(axis=0)
+    points = points - centre
+    reach = (points * points).sum(axis=1)
+    terms = np.ones((len(centre) + 2, len(targets)))
+    np.subtract(targets.T, centre[:, None], out=terms[2:])
+    terms[1] = np.einsum("ij,ij->j", terms[2:], terms[2:])
+    squares = (terms.T @ np.vstack([reach, np.ones(len(points)), -2 * points.T])).astype(np.float32)
+    least, close = 1e-10 * reach.max() + 1e-17, np.empty(0, int)
+    if not squares.min() >= least:
+        close = np.flatnonzero((squares < least).any(axis=1))
+        squares[close] = np.abs(squares[close])
+    return np.sqrt(squares, out=squares), close
+
+
 @dataclass(frozen=True)
 class Kriging:
     """Kriging of ``values`` at Cartesian ``points``.
@@ -39,21 +58,36 @@ class Kriging:
         """Mean and variance at the targets, in blocks that fit the cache."""
         if self._is_local:
             return self._predict_from(self._nearest(targets, 0), targets, drift)
+        covariance = self.covariance
+        steady = covariance.nugget > 0.05 * covariance.variance and "linear" not in covariance.name
+        solve = self._solve_quickly if steady and len(targets) >= 5000 else self._solve
         mean, variance = np.empty(len(targets)), np.empty(len(targets))
-        system, covariance = self.system, self.covariance
-        # On a grid, the correlations alone are taken in single precision, which is several times as
-        # quick. A nugget keeps what that costs near a millionth of the result.
-        steady = covariance.nugget > 0.01 * covariance.variance and "linear" not in covariance.name
-        precision = np.float32 if steady and len(targets) >= 5000 else np.float64
+        system = self.system
 
         def fill(block: slice) -> None:
-            lags = covariance.distances(targets[block], self.points).astype(precision, copy=False)
-            cross = covariance.toward(lags).astype(float, copy=False)
-            mean[block], variance[block] = system.predict(
-                self.values, cross, covariance.variance, None if drift is None else drift[block]
-            )
+            known = None if drift is None else drift[block]
+            mean[block], variance[block] = solve(system, targets[block], known)
 
-        in_blocks(fill, len(targets), max(512, 100_000 // len(self.points)))
+        in_blocks(fill, len(targets), max(512, 400_000 // len(self.points)))
+        return mean, variance
+
+    def _solve(
+        self, system: KrigingSystem, targets: Array, drift: Array | None
+    ) -> tuple[Array, Array]:
+        cross = self.covariance.toward(self.covariance.distances(targets, self.points))
+        return system.predict(self.values, cross, self.covariance.variance, drift)
+
+    def _solve_quickly(
+        self, system: KrigingSystem, targets: Array, drift: Array | None
+    ) -> tuple[Array, Array]:
+        """In single precision. A nugget keeps what that costs under 1e-4 of the values' spread."""
+        stretch = self.covariance.anisotropy.stretch
+        lags, close = _quick_distances(stretch(targets), stretch(self.points))
+        cross = self.covariance.at(lags)
+        mean, variance = system.predict(self.values, cross, self.covariance.variance, drift)
+        if len(close):
+            known = None if drift is None else drift[close]
+            mean[close], variance[close] = self._solve(system, targets[close], known)
         return mean, variance
 
     def leave_one_out(self) -> tuple[Array, Array]:

@@ -66,6 +66,10 @@ class KrigingSystem:
         along = self._basis.T @ self._whiten
         return np.asarray(self._whiten.T @ self._whiten - along.T @ along)
 
+    @cached_property
+    def _whiten_single(self) -> Array:
+        return self._whiten.astype(np.float32)
+
     def coefficients(self, values: Array) -> Array:
         """Generalised least-squares mean and drift coefficients."""
         return np.asarray(self._untangle @ (self._basis.T @ (self._whiten @ values)))
@@ -74,7 +78,8 @@ class KrigingSystem:
         self, cross: Array, prior: float | Array, drift: Array | None
     ) -> tuple[Array, Array, Array]:
         white = self._whitened(cross + self._shift if self._shift else cross)
-        unmet = with_constant(drift, len(cross)) @ self._untangle - white @ self._basis
+        unmet = with_constant(drift, len(cross)) @ self._untangle
+        unmet -= white @ self._basis.astype(white.dtype, copy=False)
         explained = np.einsum("ij,ij->i", white, white)
         variance = prior + self._shift - explained + np.einsum("ij,ij->i", unmet, unmet)
         if (variance < -1e-5 * (explained + 1e-12)).any():
@@ -82,23 +87,29 @@ class KrigingSystem:
         return white, unmet, np.maximum(variance, 0.0)
 
     def _whitened(self, cross: Array) -> Array:
-        size = len(self._whiten)
+        """In the precision of ``cross``."""
+        whiten = self._whiten_single if cross.dtype == np.float32 else self._whiten
+        size = len(whiten)
         if size < 192:
-            return np.asarray(cross @ self._whiten.T)
+            return np.asarray(cross @ whiten.T)
         # The whitener is triangular: going by panels skips nearly half of the work.
         white = np.empty_like(cross)
         for start in range(0, size, 64):
             stop = start + 64
-            np.matmul(cross[:, :stop], self._whiten[start:stop, :stop].T, out=white[:, start:stop])
+            np.matmul(cross[:, :stop], whiten[start:stop, :stop].T, out=white[:, start:stop])
         return white
 
     def predict(
         self, values: Array, cross: Array, prior: float | Array, drift: Array | None = None
     ) -> tuple[Array, Array]:
         """Mean and variance at targets, from their covariances ``cross`` and ``prior`` variance."""
-        white, unmet, variance = self._solve(cross, prior, drift)
+        variance = self._solve(cross, prior, drift)[2]
         data = self._whiten @ values
-        return white @ data + unmet @ (self._basis.T @ data), variance
+        along = self._basis.T @ data
+        trend = with_constant(drift, len(cross)) @ (self._untangle @ along)
+        # The dual form keeps the mean's sum in double precision, whatever ``cross`` is in.
+        dual = self._whiten.T @ (data - self._basis @ along)
+        return trend + np.einsum("ij,j...->i...", cross, dual), variance
 
     def weights(
         self, cross: Array, prior: float | Array, drift: Array | None = None
