@@ -51,11 +51,11 @@ def growth():
     pairs = {
         "years, 1 to 10": (small, _command("assess", simulate(47, 3650), *AT)),
         "stations, 47 to 470": (small, _command("assess", simulate(470), *AT)),
-        "cells, 0.4 to 4 million": [
+        "cells, 2 to 20 million": [
             _command(
                 "map", simulate(47, 30), "--extent", "55,7,57,10.6", "--cell", km, output="m.tif"
             )
-            for km in (0.351, 0.111)
+            for km in (0.157, 0.0497)
         ],
     }
     for what, ((before, low), (after, high)) in pairs.items():

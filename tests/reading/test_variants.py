@@ -217,3 +217,8 @@ def test_a_frequency_table_may_spell_numbers_otherwise(tmp_path):
     text = "Mast\n50,5 8,5 30\n2 1.0 0.0\n50 50\n2 5e2 .0\n4 500 1000\n"
     network = windfield.read(write(tmp_path, "a.tab", text))
     assert (network.speed.item(), network.stations["latitude"].item()) == (2.5, 50.5)
+
+
+def test_a_file_without_wind_gets_no_invented_period(tmp_path):
+    (tmp_path / "empty.csv").write_text(f"time,speed\n{ONE},\n{TWO},\n")
+    assert windfield.read(tmp_path / "empty.csv").period == "no records of wind"

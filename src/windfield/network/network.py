@@ -159,6 +159,8 @@ class Network:
         """First and last day, in words."""
         if not self.step:
             return "means without dates"
+        if len(self.time) == 1 and self.data["speed"].isnull().all():
+            return "no records of wind"
         if self.step == MONTH:
             return f"{self.time[0]:%Y-%m} to {self.time[-1]:%Y-%m}"
         return f"{self.time[0]:%Y-%m-%d} to {max(self.midpoints[-1], self.time[0]):%Y-%m-%d}"
