@@ -25,9 +25,7 @@ def without(network, row):
 
 def test_crps_agrees_with_an_independent_library():
     location, scale, observed = np.array([[5, 0.5, -1, 9], [1, 2, 1, 0.5], [6, 0, 0.3, 2]], float)
-    theirs = scoringrules.crps_cnormal(
-        observed, location, scale, lower=0.0, upper=1e3, backend="numpy"
-    )
+    theirs = scoringrules.crps_cnormal(observed, location, scale, lower=0.0, upper=1e3)
     np.testing.assert_allclose(SpeedDistribution(location, scale).crps(observed), theirs, rtol=1e-8)
 
 
