@@ -98,7 +98,7 @@ def kriging():
     import gstools
     from pykrige.ok import OrdinaryKriging
 
-    # A first call pays for fresh memory, so each side gets the same number of runs.
+    # A first call pays for fresh memory, so the Python peers get as many runs as windfield.
     for count, runs in ((50, 7), (500, 2)):
         points, values, axis, cells = _scattered(count)
         ours, found = timed(

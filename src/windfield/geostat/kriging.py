@@ -25,6 +25,7 @@ def _quick_distances(targets: Array, points: Array) -> tuple[Array, Array]:
     terms[1] = np.einsum("ij,ij->j", terms[2:], terms[2:])
     squares = (terms.T @ np.vstack([reach, np.ones(len(points)), -2 * points.T])).astype(np.float32)
     least, close = 1e-10 * reach.max() + 1e-17, np.empty(0, int)
+    # Negated, so that a target without a position (NaN) does not hide the close ones.
     if not squares.min() >= least:
         close = np.flatnonzero((squares < least).any(axis=1))
         squares[close] = np.abs(squares[close])
@@ -55,13 +56,14 @@ class Kriging:
         return self.neighbours is not None and self.neighbours < len(self.points)
 
     def predict(self, targets: Array, drift: Array | None = None) -> tuple[Array, Array]:
-        """Mean and variance at the targets, in blocks that fit the cache."""
+        """Mean and variance at the targets, block by block."""
         if self._is_local:
             return self._predict_from(self._nearest(targets, 0), targets, drift)
         covariance = self.covariance
         steady = covariance.nugget > 0.05 * covariance.variance and "linear" not in covariance.name
         solve = self._solve_quickly if steady and len(targets) >= 5000 else self._solve
         mean, variance = np.empty(len(targets)), np.empty(len(targets))
+        # Factored here, or each thread might do it.
         system = self.system
 
         def fill(block: slice) -> None:

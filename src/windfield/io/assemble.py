@@ -163,8 +163,7 @@ def _time_axis(tracks: list[_Track], daily: bool, log: _Log) -> tuple[Array, int
                 track.seconds = (
                     track.seconds.astype("M8[s]").astype("M8[M]").astype("M8[s]").astype(int)
                 )
-            numbers = months.astype(np.int64)
-            axis = np.arange(numbers[0], numbers[-1] + 1).astype("M8[M]")
+            axis = np.arange(months[0], months[-1] + np.timedelta64(1, "M"))
             return axis.astype("M8[s]").astype(np.int64), MONTH
         step = step or DAY
     elif step == 0 or DAY % step or step == DAY or last - first < 4 * step:
