@@ -126,10 +126,42 @@ def test_positions_in_minutes_and_projected():
     assert list(sites.iloc[0]) == pytest.approx([52.1552, 5.3872], abs=1e-3)
 
 
-def test_rows_of_units_and_totals_and_a_stray_byte_are_passed_over(tmp_path):
-    text = "site,lat,lon\n,deg,deg\nTägâ-Soçtöné,50,5\nB?,51,6\nTotal,101,11\n"
-    (tmp_path / "s.csv").write_bytes(text.encode().replace(b"?", b"\xff"))
-    assert list(read_sites(tmp_path / "s.csv").index) == ["Tägâ-Soçtöné", "B\ufffd"]
+def test_rows_of_units_and_totals_are_passed_over(tmp_path):
+    text = "site,lat,lon\n,deg,deg\nTägâ-Soçtöné,50,5\nB,51,6\nTotal,101,11\n"
+    (tmp_path / "s.csv").write_bytes(text.encode())
+    assert list(read_sites(tmp_path / "s.csv").index) == ["Tägâ-Soçtöné", "B"]
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "encoding"),
+    [
+        ("station,time,speed", "Zürich", "cp1252"),
+        ("station,time,speed", "Tromsø", "cp1252"),
+        ("地点,日時,風速", "羽田", "cp932"),
+        ("지점,일시,풍속(m/s)", "서울", "cp949"),
+    ],
+)
+def test_a_code_page_is_recognised_and_named(header, name, encoding, tmp_path):
+    rows = "".join(f"{name},{time},5\n" for time in TIME)
+    (tmp_path / "t.csv").write_bytes(f"{header}\n{rows}".encode(encoding))
+    network = windfield.read(tmp_path / "t.csv")
+    assert list(network.stations.index) == [name]
+    assert any(f"read as {encoding}" in note for note in network.notes)
+
+
+def test_an_accent_far_down_a_file_counts(tmp_path):
+    rows = "".join(f"site {number},50,5\n" for number in range(30_000))
+    (tmp_path / "s.csv").write_bytes(f"site,lat,lon\n{rows}Zürich,47,8\n".encode("cp1252"))
+    assert read_sites(tmp_path / "s.csv").index[-1] == "Zürich"
+
+
+def test_a_stray_byte_costs_no_value_and_is_noted(tmp_path):
+    text = LONG.to_csv(index=False).encode() + b"# \xff\n"
+    (tmp_path / "t.csv").write_bytes(text)
+    network = windfield.read(tmp_path / "t.csv", flags=False)
+    assert network.speed.shape == SPEED.shape
+    assert network.speed.sum() == pytest.approx(SPEED.sum())
+    assert any("not UTF-8" in note for note in network.notes)
 
 
 def test_a_mast_is_a_series_at_each_height():

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from windfield.core.errors import InputError
+from windfield.io.tables.text import encoding_of
 
 _CORRECTED = "motion_corrected_"
 _MODELLED = ("reanalysis", "virtual_met_mast")
@@ -237,26 +238,20 @@ def _location(entry: _Entry) -> Location:
     )
 
 
-def _decoded(data: bytes) -> str:
-    try:
-        return data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
-
-
 def is_description(data: bytes) -> bool:
     """Whether this is JSON with measurement locations, and not the standard's own schema."""
-    start = data[:1000].decode(json.detect_encoding(data), "ignore")
-    if not start.lstrip().startswith("{"):
+    # A brace comes first, but for blanks, a byte order mark and the zeros of UTF-16.
+    if not data[:1000].lstrip(b" \t\r\n\0\xef\xbb\xbf\xfe\xff").startswith(b"{"):
         return False
-    keys = re.findall(r'"(measurement_location|definitions)"\s*:', _decoded(data))
+    text = data.decode(encoding_of(data), "replace")
+    keys = re.findall(r'"(measurement_location|definitions)"\s*:', text)
     return set(keys) == {"measurement_location"}
 
 
 def read_description(label: str, data: bytes) -> list[Location]:
     """The measurement locations in a file. ``label`` names it in messages."""
     try:
-        fields = json.loads(_decoded(data))
+        fields = json.loads(data.decode(encoding_of(data), "replace"))
     except json.JSONDecodeError as error:
         raise InputError(
             f"{label}, line {error.lineno}, column {error.colno}: this is no valid JSON "

@@ -34,7 +34,7 @@ def frame_text(label: str, frame: pd.DataFrame) -> Text:
         columns.append(pa.array(column, from_pandas=True))
     stream = io.BytesIO()
     arrow_csv.write_csv(pa.table(columns, names=[str(name) for name in frame.columns]), stream)
-    return decode(label, stream.getvalue())
+    return decode(label, stream.getvalue(), "utf-8")
 
 
 def _zoned_times(column: pd.Series) -> pd.Series:
@@ -79,7 +79,7 @@ def _sheets(label: str, data: bytes) -> list[tuple[str, Text]]:
         csv.writer(stream).writerows([map(_cell_text, row) for row in rows])
         if stream.getvalue().strip(',"\r\n'):
             where = label if len(sheets) == 1 else f"{label}, sheet {name}"
-            texts.append((name, decode(where, stream.getvalue().encode())))
+            texts.append((name, decode(where, stream.getvalue().encode(), "utf-8")))
     if not texts:
         raise InputError(f"{label} is empty. Check the file.")
     return texts

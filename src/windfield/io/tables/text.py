@@ -1,18 +1,20 @@
 """From bytes in any encoding to lines of UTF-8."""
 
-import codecs
 from dataclasses import dataclass, field
 from functools import cached_property
+
+import chardet
 
 from windfield.core.errors import InputError
 
 MAX_LINE_BYTES = 1_000_000
 HEAD_LINES = 3000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+# Unicode, and the code pages of the publishers that are read: Western, Japanese and Korean. A table
+# has few letters to judge by, so each further code page garbles more Western names than it mends.
+_ENCODINGS = (
+    "ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
+    "cp1252", "cp932", "cp949",
 )  # fmt: skip
-_LEGACY = ["cp932", "gb18030", "cp949", "big5", "cp1251", "cp1253", "cp1256"]
 
 
 @dataclass(frozen=True)
@@ -48,47 +50,22 @@ class Text:
         return offset
 
 
-def _legacy_encoding(data: bytes) -> str:
-    """Western text has its accents one at a time; other scripts have long runs of high bytes."""
-    lines = [line for line in data[:2_000_000].splitlines() if not line.isascii()][:200]
-    sample = b"\n".join(dict.fromkeys(lines))
-    high = [byte > 127 for byte in sample]
-    runs = sum(a and b and c for a, b, c in zip(high, high[1:], high[2:], strict=False))
-    if runs > 0.1 * sum(high):
-        if any(word.encode("cp932") in sample for word in ("風速", "年月日", "緯度")):
-            return "cp932"
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(sample, cp_isolation=_LEGACY).best():
-            return best.encoding
-    return "cp1252"
+def encoding_of(data: bytes) -> str:
+    """The encoding of a file that states none. Binary data have none, and are left as they are."""
+    found = chardet.detect(
+        data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, compat_names=False
+    )
+    return found["encoding"] or "utf-8"
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:2000]
-    if start.count(0) > len(start) / 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        # A stray byte does not make UTF-8 another encoding.
-        sample = data[:2_000_000].decode(errors="replace")
-        damaged = sample.count("\ufffd")
-        sound = len(sample) - len(sample.encode("ascii", "ignore")) - damaged
-        return "utf-8" if sound > 3 * damaged else _legacy_encoding(data)
-    return "utf-8"
-
-
-def decode(label: str, data: bytes) -> Text:
+def decode(label: str, data: bytes, encoding: str | None = None) -> Text:
     """Decode a file, and refuse what is binary, empty or has endless lines."""
+    encoding = encoding or encoding_of(data)
     notes = []
-    if not data.isascii() or b"\0" in data[:2000]:
-        encoding = _encoding(data)
-        if not encoding.startswith("utf"):
-            notes.append(f"The text is not UTF-8, and was read as {encoding}.")
+    if encoding.startswith("cp"):
+        notes.append(f"The text is not UTF-8, and was read as {encoding}.")
+    # The largest files are ASCII, and are spared two copies.
+    if encoding != "ascii":
         data = data.decode(encoding, "replace").replace("\ufeff", "").encode()
     if b"\r" in data:
         data = data.replace(b"\r", b"" if b"\n" in data[:MAX_LINE_BYTES] else b"\n")
