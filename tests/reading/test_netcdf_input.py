@@ -344,6 +344,7 @@ def test_rival_speeds_need_a_choice_but_statistics_do_not(tmp_path):
         ("hours since 2021-3-1 0:0:0 -6:00", 0, "2021-03-01 06:00"),
         ("hours since 2021-03-01T00:00:00Z", 2, "2021-03-01 02:00"),
         ("hours since 2021-3-1 5", 0, "2021-03-01 05:00"),
+        ("hrs since 2021-03-01 00:00 UTC+1", 0, "2021-02-28 23:00"),
         # The first time of the NCEP/NCAR reanalysis, which counted from a Julian date.
         ("hours since 1-1-1 00:00:0.0", 17067072, "1948-01-01 00:00"),
     ],
@@ -351,6 +352,12 @@ def test_rival_speeds_need_a_choice_but_statistics_do_not(tmp_path):
 def test_origins_of_time(tmp_path, units, first, expected):
     time = ("time", first + np.arange(HOURS, dtype=float), {"units": units})
     assert read(station(tmp_path, time=time)).time[0] == pd.Timestamp(expected)
+
+
+@pytest.mark.parametrize("units", ["hours since 01-03-2021", "months since 2021-03-01"])
+def test_a_count_of_time_that_leaves_a_choice_is_refused(tmp_path, units):
+    with pytest.raises(InputError, match=units):
+        read(station(tmp_path, time=("time", np.arange(HOURS), {"units": units})))
 
 
 def test_days_in_single_precision_fall_on_their_hours(tmp_path):

@@ -1,7 +1,8 @@
 """The time axis of a netCDF file, and what its timestamps mark."""
 
-import datetime as dt
 import re
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,25 +15,15 @@ from windfield.io.netcdf_input.opening import attribute, unpacked
 from windfield.network.averaging import usual_step
 from windfield.network.network import DAY, HOUR
 
-_SECONDS_IN = {
-    r"nanoseconds?": 1e-9,
-    r"microseconds?": 1e-6,
-    r"milliseconds?|msecs?|ms": 1e-3,
-    r"seconds?|secs?|s": 1,
-    r"minutes?|mins?": 60,
-    r"hours?|hrs?|h": HOUR,
-    r"days?|d": DAY,
-}
-# As UDUNITS writes it: "hours since 1900-1-1 0:0:0.0 -6:00".
+# As UDUNITS writes it: "hours since 1900-1-1 0:0:0.0 -6:00". xarray guesses at other origins, such
+# as 01-03-2021, fails on a lone hour and reverses "UTC+1". So it gets only these, written in full.
 _UNITS = re.compile(
     r"(?P<unit>[a-z]+) +since +(?P<year>\d{1,4})-(?P<month>\d\d?)-(?P<day>\d\d?)"
     r"(?:[ t_]+(?P<hour>\d\d?)(?::(?P<minute>\d\d?)(?::(?P<second>\d\d?(?:\.\d*)?))?)?)?"
     r" *(?P<zone>(?:z|utc|gmt)? *"
     r"(?:(?P<sign>[+-]|(?<= ))(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?)"
 )
-_REAL_CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
-_FIRST_GREGORIAN_DAY = dt.date(1582, 10, 15)
-_EPOCH = dt.date(1970, 1, 1)
+_REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 _YEARS = (1800, 2100)
 # In s: the error of days that are written with four decimals.
 _ROUNDED_DAYS = 5
@@ -61,19 +52,22 @@ class TimeAxis:
         return bool(np.ptp(self.bounds) >= _SHORTEST_YEAR)
 
 
-def _origin(units: re.Match[str], calendar: str) -> float:
-    """The seconds since 1970 in UTC from which a time variable counts."""
-    date = dt.date(int(units["year"]), int(units["month"]), int(units["day"]))
-    days = (date - _EPOCH).days
-    if date < _FIRST_GREGORIAN_DAY and calendar != "proleptic_gregorian":
-        # Before the reform, the standard calendar is the Julian one.
-        year = date.year - 1 if date.month < 3 else date.year
-        days += year // 100 - year // 400 - 2
-    clock = HOUR * int(units["hour"] or 0) + 60 * int(units["minute"] or 0)
-    zone = HOUR * int(units["zone_hours"] or 0) + 60 * int(units["zone_minutes"] or 0)
-    if units["sign"] == "-":
-        zone = -zone
-    return days * DAY + clock + float(units["second"] or 0) - zone
+def _in_full(units: re.Match[str]) -> str:
+    """The units as "hours since 1900-01-01 00:00:00 -06:00"."""
+    template = (
+        "{unit} since {year:0>4}-{month:0>2}-{day:0>2} {hour:0>2}:{minute:0>2}:{second:0>2} "
+        "{sign}{zone_hours:0>2}:{zone_minutes:0>2}"
+    )
+    return template.format_map(units.groupdict("0") | {"sign": units["sign"] or "+"})
+
+
+def _decoded(counts: Array, units: str, calendar: str) -> Array:
+    """Seconds since 1970, by xarray. It leaves origins in the Julian calendar to cftime."""
+    counted = xr.Variable("time", counts.ravel(), {"units": units, "calendar": calendar})
+    with warnings.catch_warnings(action="ignore", category=xr.SerializationWarning):
+        times = xr.decode_cf(xr.Dataset({"counted": counted}))["counted"].to_numpy()
+    seconds = (times.astype("M8[ms]") - np.datetime64("1970")) / np.timedelta64(1, "s")
+    return np.asarray(seconds.reshape(counts.shape))
 
 
 def _rounded(seconds: Array, error: float) -> Array:
@@ -87,30 +81,24 @@ def _rounded(seconds: Array, error: float) -> Array:
 
 def _seconds(label: str, time: xr.DataArray, counted: xr.DataArray) -> Array:
     """Seconds since 1970 of the values ``counted`` in the units of ``time``."""
-    calendar = attribute(time, "calendar").lower()
+    calendar = attribute(time, "calendar").lower() or "standard"
     if calendar not in _REAL_CALENDARS:
         raise InputError(
             f"{label} has the calendar {calendar!r}, whose dates are not those of real weather. "
             "Give a file in the standard calendar, or its mean over time as a background."
         )
     stated = attribute(time, "units")
-    unknown = InputError(
-        f"{label}: the unit of time {stated!r} is not understood. It must count days, hours, "
-        "minutes or seconds, as in 'hours since 2020-01-01 00:00'."
-    )
     units = _UNITS.fullmatch(stated.lower())
     if units is None:
-        raise unknown
-    unit = next((s for form, s in _SECONDS_IN.items() if re.fullmatch(form, units["unit"])), None)
-    if unit is None:
-        raise unknown
-    try:
-        origin = _origin(units, calendar)
-    except ValueError:
-        raise unknown from None
-
+        raise InputError(
+            f"{label}: the unit of time {stated!r} is not understood. It must count days, hours, "
+            "minutes or seconds, as in 'hours since 2020-01-01 00:00'."
+        )
     counts = unpacked(counted)
-    seconds = origin + unit * counts
+    seconds = np.array(np.nan)
+    if np.isfinite(counts).all():
+        with suppress(ValueError, OverflowError):
+            seconds = _decoded(counts, _in_full(units), calendar)
     first, last = (pd.Timestamp(year, 1, 1).timestamp() for year in (_YEARS[0], _YEARS[1] + 1))
     if not ((seconds >= first) & (seconds <= last)).all():
         raise InputError(
@@ -119,8 +107,10 @@ def _seconds(label: str, time: xr.DataArray, counted: xr.DataArray) -> Array:
         )
     error = 0.0
     if counted.dtype.kind == "f":
-        error = unit * float(np.spacing(counted.dtype.type(np.abs(counts).max())))
-        if unit >= HOUR:
+        largest = counts.max()
+        spacing = abs(float(np.spacing(counted.dtype.type(largest))))
+        error = np.ptp(_decoded(np.array([largest, largest + spacing]), _in_full(units), calendar))
+        if units["unit"].startswith(("h", "d")):
             error = max(error, _ROUNDED_DAYS)
     return _rounded(seconds, error)
 
