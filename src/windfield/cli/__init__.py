@@ -32,7 +32,7 @@ from windfield.cli.output import say
 from windfield.cli.spelling import ShellSpelling
 from windfield.core.errors import InputError, WindfieldWarning
 from windfield.core.messages import spelled
-from windfield.core.startup import do_without_dask, start_lean
+from windfield.core.startup import start_lean
 
 app = typer.Typer(
     help="Wind resource assessment from a network of weather stations.",
@@ -93,8 +93,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     if arguments is None:
         start_lean()
-        if not any(word.startswith("--scheduler") for word in sys.argv):
-            do_without_dask()
         atexit.register(gc.freeze)
     # A plain end unwinds the stack, and so clears away any half-written file.
     if threading.current_thread() is threading.main_thread():

@@ -96,37 +96,33 @@ def _as_task(work: Callable[[Item], Result]) -> Callable[[Item], Result]:
     return partial(_run_task, current_spelling(), work)
 
 
-def _import_for_tasks() -> None:
-    for module in ("windfield.api.assess", "windfield.api.save", "windfield.report.page"):
+def _import_all(modules: Sequence[str]) -> None:
+    for module in modules:
         import_module(module)
 
 
-def _prepare_copy() -> None:
-    """A copy of the command has nothing to import, and would be idle while the input is read."""
-    import_module("windfield.report.page").preload()
-
-
-def start_workers() -> None:
-    """Let the workers get ready while this process does other things."""
+def start_workers(modules: Sequence[str] = ()) -> None:
+    """Let the workers start, and import these ``modules``, while this process does other things."""
     if _cluster.get() is None and not _in_task.get():
-        _WORKERS.start(core_count() - 1, _import_for_tasks)
+        _WORKERS.start(core_count() - 1, _import_all, modules)
 
 
-def start_workers_of_command() -> None:
-    """As :func:`start_workers`, but sparing them their imports where that is safe.
+def start_workers_of_command(modules: Sequence[str], preload: Callable[[], None]) -> None:
+    """As :func:`start_workers`, but as copies of this process where that is safe.
 
+    A copy has nothing to import, and calls ``preload`` while the input is read.
     It is safe to copy a process on Linux, while no other thread could hold a lock.
     """
     if sys.platform != "linux" or threading.active_count() > 1:
-        start_workers()
+        start_workers(modules)
         return
     # Imports leave next to no cycles, and searching for them takes a tenth of a second.
     gc.disable()
-    _import_for_tasks()
+    _import_all(modules)
     gc.enable()
     # Otherwise a worker's search for cycles would write to, and so duplicate, every shared page.
     gc.freeze()
-    _WORKERS.start(core_count() - 1, _prepare_copy, as_copies=True)
+    _WORKERS.start(core_count() - 1, preload, as_copies=True)
     gc.unfreeze()
 
 

@@ -22,9 +22,16 @@ if TYPE_CHECKING:
 
 # With an input of this many bytes, worker processes pay for their start.
 _WORTH_WORKERS = 2_000_000
+_WORKERS_MODULES = ("windfield.api.assess", "windfield.api.save", "windfield.report.page")
 Folder = Annotated[Path, option("Folder for the report and its data.", "DIR", "-o", "--output")]
 _SITE_COLUMNS = ["site", "mean_speed", "mean_speed_q05", "mean_speed_q95", "weibull_k", "weibull_c"]
 _ENERGY_COLUMNS = ["site", "p50_mwh", "p90_mwh", "capacity_factor"]
+
+
+def _preload_report() -> None:
+    from windfield.report.page import preload
+
+    preload()
 
 
 def show_assessment(assessment: "Assessment", folder: Path, as_json: bool) -> None:
@@ -75,7 +82,7 @@ def assess(
     protect_inputs([output / name for name in ASSESSMENT_FILES], inputs)
     input_bytes = sum(path.stat().st_size for path in source.inputs if path.is_file())
     if input_bytes > _WORTH_WORKERS and not scheduler:
-        start_workers_of_command()
+        start_workers_of_command(_WORKERS_MODULES, _preload_report)
     with working("Preparing the assessment", scheduler):
         sites = places.table(source)
         settings = grid.arguments() | turbine.arguments() | background.arguments()
