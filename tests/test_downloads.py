@@ -5,6 +5,7 @@ import json
 import os
 import socket
 import time
+from contextlib import nullcontext
 from functools import cache
 
 import numpy as np
@@ -81,7 +82,7 @@ def serve(monkeypatch, tmp_path):
     monkeypatch.setenv("WINDFIELD_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr(http, "RETRY_WAITS", (0.0, 0.0, 0.0))
-    monkeypatch.setattr(http.Client, "_in_turn", http.Client._once)
+    monkeypatch.setattr(http.Client, "_turn", lambda *_: nullcontext())
     monkeypatch.setattr(reanalysis, "_YEARS", 2)
     mirrors = []
 

@@ -1,16 +1,22 @@
-"""Every request that windfield makes: with time-outs, bounded retries, pauses and size limits."""
+"""Every request that windfield makes: with time-outs, bounded retries, pauses and size limits.
+
+The retries are ours. ``urllib3.Retry`` ends with the headers, so it never sees a body that is cut
+short or damaged, and it heeds neither a service's pause nor Ctrl-C while it waits.
+"""
 
 import os
 import re
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 from urllib.parse import urlsplit
 
 import requests
+from urllib3.exceptions import HTTPError, ReadTimeoutError
 
 from windfield._version import __version__
 from windfield.core.errors import InputError
@@ -157,9 +163,9 @@ class Client:
             if known := self._down.get(service.host):
                 raise known
             try:
-                return self._parsed(
-                    service, self._in_turn(service, path, limit, query, span), parse
-                )
+                with self._turn(service):
+                    reply = self._once(service, path, limit, query, span)
+                return None if reply is None else self._parsed(service, reply, parse)
             except ServiceError as error:
                 wait = max(waits.pop(0), error.wait) if waits and error.is_passing else None
                 if wait is None or time.monotonic() - start + wait > _RETRY_BUDGET:
@@ -169,11 +175,7 @@ class Client:
                     waits.clear()
             self._closed.wait(wait)
 
-    def _parsed(
-        self, service: Service, reply: Reply | None, parse: Callable[[Reply], Parsed]
-    ) -> Parsed | None:
-        if reply is None:
-            return None
+    def _parsed(self, service: Service, reply: Reply, parse: Callable[[Reply], Parsed]) -> Parsed:
         try:
             parsed = parse(reply)
         except _PARSE_FAULTS as error:
@@ -188,21 +190,17 @@ class Client:
             if is_down or isinstance(error, UnreachableError):
                 self._down[service.host] = error
 
-    def _in_turn(
-        self,
-        service: Service,
-        path: str,
-        limit: int,
-        query: Mapping[str, str | list[str]] | None,
-        span: tuple[int, int] | None,
-    ) -> Reply | None:
+    @contextmanager
+    def _turn(self, service: Service) -> Iterator[None]:
+        """One request at a time, and a pause between them, where the service asks for that."""
         if not service.pause:
-            return self._once(service, path, limit, query, span)
+            yield
+            return
         with self._turns.setdefault(service.host, threading.Lock()):
             since = time.monotonic() - self._last_asked.get(service.host, -service.pause)
             self._closed.wait(max(service.pause - since, 0))
             try:
-                return self._once(service, path, limit, query, span)
+                yield
             finally:
                 self._last_asked[service.host] = time.monotonic()
 
@@ -214,8 +212,6 @@ class Client:
         query: Mapping[str, str | list[str]] | None,
         span: tuple[int, int] | None,
     ) -> Reply | None:
-        from urllib3.exceptions import HTTPError, ReadTimeoutError
-
         if self._closed.is_set():
             raise UnreachableError("the download was stopped", False)
         headers = (
