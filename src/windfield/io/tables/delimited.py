@@ -19,6 +19,9 @@ from windfield.io.tables.text import Text
 
 BLANKS = " "
 SEPARATORS = ("\t", ";", "|", ",", BLANKS)
+# Both assumed: what a header's score is worth over rows of another width, and what blanks lose.
+_MISFIT_WEIGHT = 0.4
+_BLANKS_PENALTY = 0.5
 _UNIT_CELL = (
     r"(?i)[(\[]?(|-|m|ft|feet|km|km/h|mph|knots|[km]?w|deg(rees)?|°[NE]?|m/s|%|units?|text)[)\]]?"
 )
@@ -85,12 +88,17 @@ def best_header(text: Text, score: Callable[[list[str]], float]) -> Header:
             below = [pair for pair in widths[index + 1 : index + 21] if pair[1] > 1]
             fits = sum(used <= len(names) <= whole + 1 for used, whole in below)
             shaped = bool(below) and fits >= 0.7 * len(below)
-            # Blanks also split a sentence, so they must fit the rows to count at all.
-            understood = score(names) * (1.0 if shaped else 0.4 * (separator != BLANKS))
-            rank = (understood - 0.5 * (separator == BLANKS), shaped, min(width, 3))
+            rank = (_discounted(score(names), separator, shaped), shaped, min(width, 3))
             if rank > best_rank:
                 best, best_rank = Header(names, separator, number), rank
     return best
+
+
+def _discounted(score: float, separator: str, fits_rows: bool) -> float:
+    """Blanks also split a sentence, so they lose a tie, and must fit the rows to count at all."""
+    if separator == BLANKS:
+        return (score if fits_rows else 0.0) - _BLANKS_PENALTY
+    return score if fits_rows else score * _MISFIT_WEIGHT
 
 
 def _without_empty_tail(cells: list[str]) -> list[str]:
