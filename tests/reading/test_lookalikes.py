@@ -6,6 +6,7 @@ import pytest
 from support import write
 
 import windfield
+from windfield.core.messages import code_of
 
 TIMES = pd.date_range("2022-01-13 01:00", periods=6, freq="h")
 SPEEDS = [4.0, 6.5, 5.0, 7.5, 9.0, 8.0]
@@ -26,17 +27,83 @@ def station_under(tmp_path, remark):
     [
         ("Anemometer height: 33'", 10.0584),
         ("Sensor height: 33 foot", 10.0584),
-        ("Sensor height: 80 m, 10 minute means", 80),
-        ("Sunderland sensor height: 80 m", 80),
-        ("80 m wind speed", 80),
-        ("Wind speed (80 m)", 80),
-        ("Windgeschwindigkeit in 80 m Höhe", 80),
-        ("Vitesse du vent à 80 m", 80),
-        ("Wind speed at 80 m, temperature at 2 m above ground", 80),
+        ("# Sensor height = 80 m a.g.l., heated", 80),
+        ("Hub height: 120 m\nSensor height: 40 m", 40),
     ],
 )
 def test_a_height_is_read_as_people_write_it(remark, height, tmp_path):
     assert station_under(tmp_path, remark)["height"] == pytest.approx(height)
+
+
+def questions(network):
+    return " ".join(text for text in network.warnings if code_of(text) == "remark-not-taken")
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "# Hub height: 120 m",
+        "Mast height: 82 m",
+        "Turbine: E-82, height: 120 m",
+        "Sensor height: 40, 60",
+        "Sensor height: 80 m, 10 minute means",
+        "Sunderland sensor height: 80 m",
+        "Anemometer: 30 ft above ground",
+        "Height: 1,650 m",
+        "80 m wind speed",
+        "Wind speed (80 m)",
+        "Wind speed measured at 80 m",
+        "Windgeschwindigkeit in 80 m Höhe",
+        "Vitesse du vent à 80 m",
+        "Wind speed at 80 m, temperature at 2 m above ground",
+    ],
+)
+def test_what_only_looks_like_the_sensors_height_gets_a_question(remark, tmp_path):
+    network = read(tmp_path, remark, "time,speed", *ROWS)
+    assert network.stations["height"].item() == 10
+    assert network.marked("height_assumed").all()
+    assert remark.lstrip("# ") in questions(network)
+    assert "sensor_height=" in questions(network)
+    answered = read(tmp_path, remark, "time,speed", *ROWS, sensor_height=80)
+    assert answered.stations["height"].item() == 80
+    assert not answered.marked("height_assumed").any()
+    assert not questions(answered)
+
+
+def test_a_network_under_a_height_in_words_is_not_trusted_to_be_at_10_m(tmp_path):
+    lines = ["time,A,B,C,D", *(f"{row},5,6,7" for row in ROWS)]
+    assert not read(tmp_path, *lines).marked("height_assumed").any()
+    assert read(tmp_path, "Wind at 80 m", *lines).marked("height_assumed").all()
+
+
+@pytest.mark.parametrize("remark", ["Elevation: 71 m", "Wind in 0.1 m/s", "Exported 12:00 UTC"])
+def test_a_plain_remark_gets_no_question(remark, tmp_path):
+    assert not questions(read(tmp_path, remark, "time,speed", *ROWS))
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "Latitude_S: 33.5\nLongitude_W: 70.25",
+        "South latitude: 33.5\nWest longitude: 70.25",
+        "Position: 33.5°S, 70.25°W",
+        "Lat/Lon: -33.5, -70.25",
+        "Altitud: 1.650 m",
+    ],
+)
+def test_what_only_looks_like_a_place_gets_a_question(remark, tmp_path):
+    assert station_under(tmp_path, remark)[1:].isna().all()
+    assert "stations=" in questions(read(tmp_path, remark, "time,speed", *ROWS))
+
+
+@pytest.mark.parametrize("remark", ["Times in local time (UTC+10)", "Logger runs on CET"])
+def test_what_only_looks_like_a_zone_gets_a_question(remark, tmp_path):
+    network = read(tmp_path, remark, "time,speed", *ROWS)
+    assert not network.stations["clock_known"].item()
+    assert "input_timezone=" in questions(network)
+    answered = read(tmp_path, remark, "time,speed", *ROWS, input_timezone="UTC+10")
+    assert answered.time[0] == TIMES[0] - pd.Timedelta(hours=10)
+    assert not questions(answered)
 
 
 @pytest.mark.parametrize(
@@ -71,12 +138,9 @@ def test_above_the_sea_is_an_elevation_in_any_language(remark, tmp_path):
     [
         "Latitude,33.5,S\nLongitude,70.25,W",
         "Latitude: 33.5 South\nLongitude: 70.25 (W)",
-        "Latitude_S: 33.5\nLongitude_W: 70.25",
-        "South latitude: 33.5\nWest longitude: 70.25",
+        "Lat 33.5 S Lon 70.25 W",
         "Latitude: 33 30 00 S\nLongitude: 70°15,0' W",
         "Breite: −33,5\nLänge: −70,25",
-        "Position: 33.5°S, 70.25°W",
-        "Lat/Lon: -33.5, -70.25",
     ],
 )
 def test_a_position_keeps_its_hemisphere(remark, tmp_path):
@@ -91,7 +155,7 @@ def test_a_position_keeps_its_hemisphere(remark, tmp_path):
         ("Zona horaria: utc-3", -3),
         ("UTC offset (min): 60", 1),
         ("All times are UTC+1", 1),
-        ("Times in local time (UTC+10)", 10),
+        ("UTC offset [minutes]: +60", 1),
         ("All times in UTC\nStation time zone: UTC+10", 0),
         ("Export time: UTC+1", 0),
         ("Timestamps: start 2022-01-13, end 2022-01-14", 0),

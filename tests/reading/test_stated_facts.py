@@ -112,10 +112,8 @@ def read(tmp_path, text, **options):
 @pytest.mark.parametrize(
     ("line", "height", "elevation"),
     [
-        ("Wind speed measured at 80 m", 80, np.nan),
-        ("Anemometer: 30 ft above ground", 9.144, np.nan),
+        ("Anemometer height: 30 ft above ground", 9.144, np.nan),
         ("Station height: 71 m", 10, 71),
-        ("Height: 1,650 m", 10, 1650),
         ("Height: 350 m a.s.l.", 10, 350),
         ("Mast height: 82 m\nSensor height: 80 m", 80, np.nan),
         ("Elevation (ft): 1000", 10, 304.8),

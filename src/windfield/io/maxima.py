@@ -11,7 +11,8 @@ from windfield.core.errors import InputError
 from windfield.core.messages import listing, note, option, warning
 from windfield.io.formats.known import recognise
 from windfield.io.formats.layout import Layout
-from windfield.io.formats.plain import plain_header
+from windfield.io.formats.plain import plain_header, table_under
+from windfield.io.formats.plain_columns import station_column
 from windfield.io.formats.reanalyses import OPEN_METEO
 from windfield.io.formats.summaries import stacked
 from windfield.io.formats.titles import unit_in_remarks
@@ -23,9 +24,7 @@ from windfield.io.positions import read_positions
 from windfield.io.series import Series, require_rows
 from windfield.io.tables.containers import TableLike, texts_of
 from windfield.io.tables.dates import month_number, read_stamps
-from windfield.io.tables.delimited import read_rows, without_totals
-from windfield.io.tables.footers import without_footer
-from windfield.io.tables.header_rows import header_rows
+from windfield.io.tables.delimited import without_totals
 from windfield.io.tables.names import SPEED_UNITS, columns_by_role, meaning_of, speed_unit
 from windfield.io.tables.numbers import parse_number
 from windfield.io.tables.table import Table
@@ -82,9 +81,7 @@ def _sheet(given: TableLike, options: ReadOptions, also: Layout | None = None) -
         if layout not in (None, also):
             return None
         header = (layout and layout.header(text)) or plain_header(text, options)
-        columns = header_rows(text, header)
-        body, footer = without_footer(text, header, header.line + 1 + columns.count)
-        table = without_totals(read_rows(body, header, skip=columns.count))
+        table, columns, remarks = table_under(text, header)
     except InputError:
         # The reader of series knows more kinds of file, and has the better message.
         return None
@@ -92,8 +89,7 @@ def _sheet(given: TableLike, options: ReadOptions, also: Layout | None = None) -
     for column, cell in enumerate(columns.units):
         if speed_unit(cell):
             names[column] += f" ({cell})"
-    table = replace(table, names=names)
-    return _Sheet(text, table, header.names, text.head[: header.line] + footer)
+    return _Sheet(text, without_totals(replace(table, names=names)), header.names, remarks)
 
 
 def _position(table: Table, name: str) -> int:
@@ -131,14 +127,11 @@ def _year_column(table: Table, options: ReadOptions) -> int | None:
 
 
 def _station_names(table: Table, options: ReadOptions) -> Array | None:
-    roles = columns_by_role(table.names)
-    columns = [*roles.get("station", []), *roles.get("name", [])]
-    if options.station_column:
-        columns = [table.position(options.station_column)]
-    if not columns:
+    column = station_column(table, list(map(meaning_of, table.names)), options)
+    if column is None:
         return None
     # A spreadsheet's merged cells name a station in its first row alone.
-    names = pd.Series(table.text(columns[0]))
+    names = pd.Series(table.text(column))
     is_blank = names == ""
     if is_blank.any() and names[~is_blank].is_unique:
         names = names.mask(is_blank).ffill().fillna("")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from windfield.io.formats.common import number_in, preamble_value, stated_place
-from windfield.io.formats.facts import Facts
+from windfield.io.formats.facts import Facts, zone_as_option
 from windfield.io.formats.layout import Layout, named, unread
 from windfield.io.notes import Counted
 from windfield.io.tables.delimited import SEPARATORS, Header, header_at
@@ -102,8 +102,11 @@ def _zx_facts(text: Text, table: Table, remarks: list[str]) -> Facts:
         east = table.part("GPS", r"\d +(?P<part>-?\d+[.,]\d+)\s*$").numbers(0)
         if (fixed := np.isfinite(north + east) & (north != 0)).any():
             place = {"latitude": np.median(north[fixed]), "longitude": np.median(east[fixed])}
-    unit = re.search(r"\bUnit: *(\w+)", "\n".join(remarks))
-    return Facts(place, station=unit and f"ZX{unit[1]}")
+    said = "\n".join(remarks)
+    unit = re.search(r"\bUnit: *(\w+)", said)
+    clock = re.search(r"Time sync: *((?:UTC|GMT)(?: ?[-+] ?\d+(?:[.,:]\d+)?)?)", said)
+    zone = zone_as_option(clock[1]) if clock else None
+    return Facts(place, station=unit and f"ZX{unit[1]}", zone=zone)
 
 
 ZX = Layout(

@@ -1,7 +1,6 @@
 """What the publishers' readers share."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -19,6 +18,7 @@ from windfield.io.tables.delimited import Header, read_rows
 from windfield.io.tables.numbers import parse_number
 from windfield.io.tables.table import Table, table_of
 from windfield.io.tables.text import Text
+from windfield.io.tables.words import unaccented
 from windfield.network.network import DAY, HOUR
 
 
@@ -45,11 +45,6 @@ def by_station_if_named(
     if (column := table.find(*names)) is None:
         return by_station(whole, table.with_column([whole.station] * len(table)), 0, place)
     return by_station(whole, table, column, place)
-
-
-def unaccented(text: str) -> str:
-    """Lower case without accents, for names that publishers spell in several ways."""
-    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
 
 
 def column_like(names: list[str], pattern: str) -> int | None:

@@ -10,7 +10,6 @@ from windfield.io.formats.common import (
     required,
     rows_under,
     stated_place,
-    unaccented,
 )
 from windfield.io.options import ReadOptions
 from windfield.io.series import Clock, Series, by_station, measured, without
@@ -18,6 +17,7 @@ from windfield.io.sources import Source
 from windfield.io.tables.dates import read_stamps
 from windfield.io.tables.delimited import Header, header_with
 from windfield.io.tables.text import Text
+from windfield.io.tables.words import unaccented
 
 _SPEEDS = ("Wind Spd (km/h)", "Vit. du vent (km/h)")
 

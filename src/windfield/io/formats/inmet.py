@@ -14,7 +14,6 @@ from windfield.io.formats.common import (
     required,
     rows_under,
     stated_place,
-    unaccented,
 )
 from windfield.io.options import ReadOptions
 from windfield.io.series import Marks, Series, by_station, measured, without
@@ -23,6 +22,7 @@ from windfield.io.tables.dates import read_date_and_clock, read_stamps
 from windfield.io.tables.delimited import Header, header_at
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
+from windfield.io.tables.words import unaccented
 
 _HOURLY = r"vento, velocidade horaria ?\(m/s|velocidadevento(insol|nebul|$)|vel\. vento \(m/s"
 _LONGER = r"vento, velocidade media.*\(m/s|velocidade do vento media$"

@@ -13,7 +13,7 @@ from windfield.core.messages import option
 from windfield.io.channels import Channel, series_of_channels, vector_mean_warnings, wind_channels
 from windfield.io.formats import summaries
 from windfield.io.formats.common import required
-from windfield.io.formats.facts import Facts, names_a_model, stated_facts
+from windfield.io.formats.facts import Facts, names_a_model
 from windfield.io.formats.layout import Layout, Rows
 from windfield.io.formats.parameters import by_parameter
 from windfield.io.formats.plain_columns import (
@@ -33,6 +33,7 @@ from windfield.io.formats.plain_time import (
     on_file_clock,
     table_stamps,
 )
+from windfield.io.formats.remarks import stated_facts, with_questions
 from windfield.io.formats.titles import unit_in_remarks
 from windfield.io.formats.wide import no_speed_error
 from windfield.io.options import ReadOptions
@@ -76,17 +77,25 @@ def _chosen(options: ReadOptions) -> list[str]:
     return [name.strip() for names in lists for name in (names, *names.split(","))]
 
 
-def _table(
-    text: Text, header: Header, layout: Layout, options: ReadOptions
-) -> tuple[Table, HeaderRows, list[str]]:
-    """The rows with a column for each variable, the columns in full, and the lines around."""
+def table_under(text: Text, header: Header) -> tuple[Table, HeaderRows, list[str]]:
+    """The rows as they are written, the columns in full, and the lines around them."""
     columns = header_rows(text, header)
     body, footer = without_footer(text, header, header.line + 1 + columns.count)
     footer = [line for line in footer if not take_by_column(line, header, columns)]
-    table = require_rows(read_rows(body, header, skip=columns.count))
+    table = read_rows(body, header, skip=columns.count)
+    return table, columns, text.head[: header.line] + columns.remarks + footer
+
+
+def _table(
+    text: Text, header: Header, layout: Layout, options: ReadOptions
+) -> tuple[Table, HeaderRows, list[str]]:
+    """As :func:`table_under`, with a column for each variable."""
+    table, columns, remarks = table_under(text, header)
+    table = require_rows(table)
     if layout.completes:
         table = layout.completes(text, table)
-    remarks = text.head[: header.line] + columns.remarks + footer if layout.reads_remarks else []
+    if not layout.reads_remarks:
+        remarks = []
 
     reshaped = table
     if not (options.speed_column and table.find(options.speed_column) is not None):
@@ -288,4 +297,9 @@ def read_table(
     series = _split(template, channels, placed, roles, columns, options.crs)
     series = [marked_if_typical(part) for part in _with_facts(series, facts)]
     series = [in_stated_zone(part, options, text.notes) for part in series]
+    if layout is PLAIN:
+        series = [
+            with_questions(part, remarks, is_station(part.station), options, text.notes)
+            for part in series
+        ]
     return summaries.overall_mean(series, kind, text.notes) if kind else series

@@ -45,8 +45,10 @@ def in_context(table: Table, column: int, meaning: Meaning) -> Meaning:
     return Meaning("other") if is_minimum or is_span or is_device else meaning
 
 
-def _station_column(table: Table, meanings: list[Meaning]) -> int | None:
+def station_column(table: Table, meanings: list[Meaning], options: ReadOptions) -> int | None:
     """An "id" that numbers the rows of a series is no station, and loses to any other code."""
+    if options.station_column:
+        return table.position(options.station_column)
     roles = [meaning.role for meaning in meanings]
     keyed = [c for wanted in ("station", "name") for c, role in enumerate(roles) if role == wanted]
     if (column := table.find("id")) is not None and column in keyed:
@@ -70,9 +72,7 @@ def columns_of_roles(table: Table, meanings: list[Meaning], options: ReadOptions
     """The first column of each role, or the one that an option names."""
     roles = {m.role: column for column, m in reversed(list(enumerate(meanings))) if m.role}
     roles.pop("station", None)
-    if options.station_column:
-        roles["station"] = table.position(options.station_column)
-    elif (station := _station_column(table, meanings)) is not None:
+    if (station := station_column(table, meanings, options)) is not None:
         roles["station"] = station
     if options.time_column:
         names = [name.strip() for name in options.time_column.split(",")]

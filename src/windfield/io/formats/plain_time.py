@@ -200,7 +200,7 @@ def in_stated_zone(series: Series, options: ReadOptions, notes: list[str]) -> Se
     try:
         zone = parse_zone(zone_as_option(name))
     except InputError:
-        notes.append(f"The time zone {name[:40]!r} is not known.")
+        notes.append(f"The time zone {name[:40]!r} is not known. Give {option('input_timezone')}.")
         return replace(series, clock="logger")
     text = f"The file states the zone {zone}. {option('input_timezone')} names another."
     notes.append(note("time-zone-stated", text))

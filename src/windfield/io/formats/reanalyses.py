@@ -226,9 +226,15 @@ def _vortex_names(names: list[str], remarks: list[str]) -> list[str]:
     return [ordinary.get(name.lower(), "comment") for name in names]
 
 
+def _vortex_facts(text: Text, table: Table, remarks: list[str]) -> Facts:
+    found = re.search(r"ASL-Height[^=\n]*= *(-?[\d.]+)", "\n".join(remarks))
+    return Facts({"elevation": number_in(found[1])} if found else {})
+
+
 VORTEX = Layout(
     "Vortex",
     named("YYYYMMDD|HHMM|M(m/s)"),
     facts=Facts(_MODELLED, marks="end"),
+    states=_vortex_facts,
     describes=_vortex_names,
 )

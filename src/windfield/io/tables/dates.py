@@ -1,7 +1,6 @@
 """The one date parser, for tables and for options."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +12,7 @@ from windfield.core.arrays import Array
 from windfield.core.checks import with_value
 from windfield.core.messages import option
 from windfield.io.tables.table import Table
+from windfield.io.tables.words import unaccented
 from windfield.network.network import DAY, HOUR
 
 YEARS = (1800, 2100)
@@ -81,7 +81,7 @@ _MONTH_STARTS = (
 
 def month_number(word: str) -> float | None:
     """The month that a name or its abbreviation means, in the main European languages."""
-    plain = unicodedata.normalize("NFKD", word.lower()).encode("ascii", "ignore").decode()
+    plain = unaccented(word)
     found = (n for n, names in enumerate(_MONTHS, 1) if plain.startswith(tuple(names.split())))
     return next(found, None)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from windfield.io.tables.delimited import BLANKS, Header, split_line
 from windfield.io.tables.names import meaning_of, speed_unit, units_in
-from windfield.io.tables.numbers import parse_number
+from windfield.io.tables.numbers import is_number
 from windfield.io.tables.text import Text
 
 _MOST_ROWS = 8
@@ -47,10 +47,6 @@ def _cells(line: str, header: Header) -> list[str]:
     return (cells + [""] * len(header.names))[: len(header.names)]
 
 
-def _is_number(cell: str) -> bool:
-    return bool(re.search(r"\d", cell)) and parse_number(cell) is not None
-
-
 def _is_a_stations_row(cells: list[str], header: Header) -> bool:
     """Whether the first cell is no label, but a station that is called "Alt" or "Long"."""
     roles = [meaning_of(name).role for name in header.names]
@@ -77,7 +73,7 @@ def _take_labelled(cells: list[str], found: HeaderRows) -> bool:
         return False
     if label.role == "height":
         unit = "ft" if re.search("ft|feet", label.bracket) else "m"
-        found.heights = [cell + unit if _is_number(cell) else cell for cell in values]
+        found.heights = [cell + unit if is_number(cell) else cell for cell in values]
         found.add(found.heights)
     elif label.role in _PLACE:
         found.places[cells[0]] = values
@@ -121,14 +117,14 @@ def _upper_words(text: Text, header: Header) -> list[str]:
 
 def is_labelled_row(cells: list[str]) -> bool:
     """Whether these are a label and its numbers, as "height, 10, 80", and no names of columns."""
-    return meaning_of(cells[0]).role in ("height", *_PLACE) and all(map(_is_number, cells[1:]))
+    return meaning_of(cells[0]).role in ("height", *_PLACE) and all(map(is_number, cells[1:]))
 
 
 def take_by_column(line: str, header: Header, found: HeaderRows) -> bool:
     """Read a line above or under the table, if it has a label and a number for each column."""
     cells = _cells(line, header)
     # With one value, the row speaks of the whole table.
-    is_by_column = sum(map(_is_number, cells)) == len(cells) - 1 > 1
+    is_by_column = sum(map(is_number, cells)) == len(cells) - 1 > 1
     return is_by_column and _take_labelled(cells, found)
 
 

@@ -19,7 +19,7 @@ _UNITS = {
     "km/h": (1 / 3.6, r"km/?hr?|km/u|km\.?h\^?-1|km_h|kmph|kph|kilomet(re|er)s?(/|per)h(our)?"),
     "knots": (KNOT, r"knots?|kts?|kn|knoten|knopen|noeuds|nudos"),
     "mph": (MILE_PER_HOUR, r"mp/?h|mi/h|miles?(/|per)h(our)?"),
-    "ft/s": (0.3048, r"ft/s|fps"),
+    "ft/s": (FOOT, r"ft/s|fps"),
     "cm/s": (0.01, r"cm/s"),
     "0.1m/s": (0.1, r"0[.,]1m/s|dm/s|1/10m/s|tenthsofm/s|0[.,]1m\.?s\^?-1"),
 }

@@ -35,6 +35,11 @@ def parse_number(cell: str, mark: str | None = "any") -> float | None:
     return None
 
 
+def is_number(cell: str) -> bool:
+    """Whether a cell holds a number, and no mark for a missing one."""
+    return bool(re.search(r"\d", cell)) and parse_number(cell) is not None
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that most of the cells use where it cannot separate thousands."""
     votes = {".": 0, ",": 0}

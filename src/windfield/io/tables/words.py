@@ -1,5 +1,7 @@
 """The words that columns are named with, in lower case and without accents."""
 
+import unicodedata
+
 # Whole names, without blanks or punctuation.
 _NAMES = {
     "station": "station stationid stationcode stationno stationnr stationnumber stn stnid id code "
@@ -38,6 +40,24 @@ _NAMES = {
     "zone": "timezone tz utcoffset utcoffsetseconds utcoffsethours",
 }
 ROLE_OF_NAME = {name: role for role, names in _NAMES.items() for name in names.split()}
+
+# The keys of the lines around a table. A bare height may be the sensor's or the ground's.
+BARE_HEIGHTS = ("height", "hohe", "hoehe", "hoogte", "hauteur", "altura", "altezza")
+# The first that a file has counts: its data may not be in the site's zone.
+ZONE_KEYS = (
+    "utcoffsetseconds", "datatimezone", "timezone", "tz", "timestandard", "zeitzone", "tijdzone",
+    "fuseauhoraire", "zonahoraria", "utcoffset", "utcoffsethours", "gmtoffset", "offsetfromutc",
+    "sitetimezone", "stationtimezone", "localtimezone",
+)  # fmt: skip
+_KEYS = {
+    "latitude": _NAMES["latitude"] + " sitelatitude stationlatitude",
+    "longitude": _NAMES["longitude"] + " sitelongitude stationlongitude",
+    "elevation": _NAMES["elevation"] + " elevationm altitudem stationheight stationshohe hoheum",
+    # A mast may be taller than its sensor is high.
+    "height": _NAMES["height"].replace("mastheight", " ".join(BARE_HEIGHTS)) + " sensorheightm",
+    "zone": " ".join(ZONE_KEYS),
+}
+ROLE_OF_KEY = {key: role for role, keys in _KEYS.items() for key in keys.split() if key.isascii()}
 
 # The units that may end a name of these roles, as in "BP_mmHg" or "Elevation in feet".
 UNITS_OF_ROLE = {
@@ -103,3 +123,8 @@ OTHER_WEATHER = (
 BOOKKEEPING = (
     r"batt(ery|v)?|record|index|unnamed|power|energy|value|comments?|notes?|remarks?|total"
 )
+
+
+def unaccented(text: str) -> str:
+    """Lower case without accents, for names that are spelled in several ways."""
+    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
