@@ -156,6 +156,7 @@ def test_a_position_keeps_its_hemisphere(remark, tmp_path):
         ("UTC offset (min): 60", 1),
         ("All times are UTC+1", 1),
         ("UTC offset [minutes]: +60", 1),
+        ("utc_offset_seconds,3600.0", 1),
         ("All times in UTC\nStation time zone: UTC+10", 0),
         ("Export time: UTC+1", 0),
         ("Timestamps: start 2022-01-13, end 2022-01-14", 0),

@@ -174,7 +174,7 @@ def _zone(statements: list[_Statement]) -> str | None:
     if not stated:
         return None
     first = min(stated, key=lambda each: ZONE_KEYS.index(each.key))
-    zone = first.value.strip("()")
+    zone = first.value.strip("()").removesuffix(".0")
     in_seconds = "sec" in first.key + first.bracket
     if "min" in first.bracket and re.fullmatch(r"[-+]?\d+", zone):
         return zone_as_option(str(60 * int(zone)), in_seconds=True)
