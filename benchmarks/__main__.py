@@ -14,6 +14,7 @@ from benchmarks import (
     oracles,
     papers,
     scale,
+    sources,
     speed,
     stand_ins,
 )
@@ -32,6 +33,7 @@ GROUPS = {
         papers,
         combinations,
         stand_ins,
+        sources,
     )
 } | {"hub": hub_height.CASES}
 CASES = {case.__name__: case for cases in GROUPS.values() for case in cases}

@@ -8,7 +8,7 @@ import pandas as pd
 import windfield
 from benchmarks.harness import plane, real, shared, show
 from windfield.energy_yield.mcp import METHODS, correct
-from windfield.geo.covariates import LoadedTerrain
+from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.geo.water import SCALES_KM, water_shares
 from windfield.geostat.covariance import Covariance
@@ -83,7 +83,12 @@ def inland():
     networks = {name: real(name) for name in ("netherlands", "rio-grande-do-sul")}
     table = {}
     for name, network in (networks | {"usa-means": windfield.read(usa)}).items():
-        is_inland = water_shares(network.stations)[:, SCALES_KM.index(10)] < 0.05
+        is_inland = (
+            water_shares(network.stations["latitude"], network.stations["longitude"])[
+                :, SCALES_KM.index(10)
+            ]
+            < 0.05
+        )
         whole = windfield.validate(network, models=[])
         alone = windfield.validate(network.take(is_inland), models=[])
         for what, found, scored in (
@@ -173,9 +178,8 @@ def sites():
 
 
 def _power_density(network, site):
-    fitted = AutoSeries.fit(network.with_columns(LoadedTerrain().at(network.stations)))
-    place = read_sites(site).assign(height=10.0)
-    speed = fitted.predict(place.assign(**LoadedTerrain().at(place)))
+    fitted = AutoSeries.fit(network)
+    speed = fitted.predict(Places.of(read_sites(site)))
     return 0.6125 * np.nanmean(speed.given_site_mean().moment(3))
 
 

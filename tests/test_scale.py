@@ -20,6 +20,7 @@ import windfield
 from windfield.core import tasks
 from windfield.core.progress import listener
 from windfield.core.workers import Workers
+from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.models.registry import METHODS, MODELS, map_fit
 from windfield.models.station_means import StationMeans
@@ -39,7 +40,7 @@ def test_a_large_map_has_no_seams_and_its_covariance_varies_by_region(two_climat
     line = pd.DataFrame(
         {"latitude": 24.5, "longitude": np.linspace(-7, 27, 20_000), "height": 10.0}
     )
-    found = map_fit(method)(StationMeans.of(two_climates)).predict(line)
+    found = map_fit(method)(StationMeans.of(two_climates)).predict(Places.of(line))
     # At a station itself the map takes that station's own level.
     away = distances_km(line, two_climates.stations).min(axis=1) > 1
     assert np.abs(np.diff(found.mean[0]))[away[1:]].max() < 0.02
@@ -49,7 +50,7 @@ def test_a_large_map_has_no_seams_and_its_covariance_varies_by_region(two_climat
 
 def test_close_places_share_their_error_across_neighbourhoods(two_climates):
     line = pd.DataFrame({"latitude": 24.5, "longitude": np.linspace(9, 11, 1000), "height": 100.0})
-    correlation = map_fit("auto")(StationMeans.of(two_climates)).correlation(line)
+    correlation = map_fit("auto")(StationMeans.of(two_climates)).correlation(Places.of(line))
     assert correlation.diagonal() == pytest.approx(1)
     assert correlation.diagonal(1).min() > 0.8
     assert np.linalg.eigvalsh(correlation).min() > -1e-8

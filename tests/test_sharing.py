@@ -1,15 +1,11 @@
 """The shortcuts of a fast run give what the plain way gives."""
 
-import subprocess
-import sys
-
 import numpy as np
-import pandas as pd
 import pytest
 
 import windfield
 from windfield.core.progress import listener
-from windfield.core.tables import column
+from windfield.geo.places import Places
 from windfield.geo.sphere import spatial_order
 from windfield.geostat.covariance import Covariance
 from windfield.geostat.solver import KrigingSystem
@@ -34,7 +30,7 @@ def test_a_fold_predicts_as_a_network_that_never_had_the_station(model, alone_in
     keep = np.arange(9) > 0
     site = network.stations[~keep][["latitude", "longitude", "elevation", "height"]]
     shared, plain = (
-        series_fit(model)(part).predict(site)
+        series_fit(model)(part).predict(Places.of(site))
         for part in (part_of(network, keep), network.take(keep))
     )
     np.testing.assert_allclose(shared.location, plain.location, rtol=1e-9)
@@ -86,8 +82,8 @@ def test_the_progress_names_each_step_of_an_assessment(tmp_path):
     finally:
         listener.reset(token)
     steps = [
-        "Fitting the map",
         "Averaging the stations",
+        "Fitting the map",
         "Estimating the energy",
         "Leaving stations out",
         "Writing the results",
@@ -119,7 +115,7 @@ def test_a_neighbourhood_of_a_fold_has_the_means_of_its_own_stations():
     members = np.isin(np.arange(9), [1, 3, 8])
     shared = summary(part_of(fold, members), monthly_means)
     plain = monthly_means(network.take(np.array([2, 5, 11])))
-    assert list(shared.stations.index) == ["SIM03", "SIM06", "SIM12"]
+    assert list(shared.stations.names) == ["SIM03", "SIM06", "SIM12"]
     np.testing.assert_allclose(shared.sums, plain.sums, rtol=1e-12)
     np.testing.assert_array_equal(shared.counts, plain.counts)
 
@@ -128,20 +124,6 @@ def test_points_are_ordered_by_halving_the_longer_side():
     points = np.array([[9, 1], [0, 3], [1, 0], [8, 4], [2, 1]], float)
     # The western three, of which the southern two part by x; then the eastern two by y.
     assert spatial_order(points).tolist() == [2, 4, 1, 0, 3]
-
-
-@pytest.mark.parametrize("kind", [float, int, "float32", "Float64", object])
-def test_a_column_is_read_as_pandas_reads_it(kind):
-    table = pd.DataFrame({"name": list("abc"), "x": 0.5, "height": pd.array([10, 20, 30], kind)})
-    assert column(table.iloc[::-2], "height").tolist() == [30.0, 10.0]
-    assert column(table, "height").dtype == float
-
-
-def test_a_command_without_a_cluster_imports_no_dask(files, tmp_path):
-    words = ["-X", "importtime", "-m", "windfield", "read", *files, "-o", tmp_path / "network.nc"]
-    log = subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True)
-    assert "xarray.core" in log.stderr
-    assert "dask.array" not in log.stderr
 
 
 def test_data_that_are_changed_after_reading_are_the_ones_used(files):

@@ -8,7 +8,6 @@ from support import SITE, near, network_of
 
 import windfield
 from windfield import InputError
-from windfield.height.background import Opinions
 
 
 def atlas(folder, value):
@@ -30,15 +29,6 @@ def series(simulated, alone, factor, **columns):
     shape = np.nanmean(simulated.speed, axis=0)
     speed = shape / shape.mean() * alone["hub_speed"].item() * factor
     return network_of(speed, start=simulated.time[0], **columns)
-
-
-def test_two_opinions_are_weighed_by_their_variances():
-    # Variances of 0.03 and 0.01 give the background three quarters, and leave 0.0075.
-    opinions = Opinions(*np.array([[6.0], [0.03], [6.6], [0.01]]))
-    assert opinions.weight == pytest.approx(0.75)
-    assert opinions.factor == pytest.approx(1.1**0.75)
-    assert opinions.narrowing == pytest.approx(0.5)
-    assert not opinions.far_apart
 
 
 def test_a_series_moves_and_narrows_every_answer_alike(simulated, alone):

@@ -16,6 +16,7 @@ from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
 import windfield
+from windfield.geo.places import Places
 from windfield.height.hourly import SeriesExtrapolation, Times
 
 MORE = int(os.environ.get("WINDFIELD_WORLDS", "1"))
@@ -31,7 +32,7 @@ LOSS_SD = np.hypot(0.03, 0.3 * (1 - NET_SHARE))
 @cache
 def profile(height, steps):
     time = pd.date_range("2001-01-01 05:30", periods=steps, freq="6h")
-    centre = pd.DataFrame({"latitude": [24.75], "longitude": [0.75], "height": [10.0]})
+    centre = Places.at(24.75, 0.75)
     return SeriesExtrapolation(centre, height, Times(time, np.arange(steps), STEP))
 
 
@@ -121,7 +122,7 @@ def mast_with_a_reference(seed):
 
 
 @pytest.mark.parametrize(
-    ("case", "worlds"), [(sites, 35), (sites_with_a_campaign, 60), (mast_with_a_reference, 200)]
+    ("case", "worlds"), [(sites, 70), (sites_with_a_campaign, 60), (mast_with_a_reference, 200)]
 )
 def test_p50_is_exceeded_half_the_time_and_p90_nine_times_in_ten(case, worlds, monkeypatch):
     # The cross-validation error only goes with the result, and would take a third of the time.

@@ -74,13 +74,24 @@ def test_a_given_law_holds_at_every_hour(law, factor):
     assert hub_over_sensor(speed, INLAND, **law).values == pytest.approx(factor, rel=1e-3)
 
 
-def test_a_masts_own_shear_leads_by_hour_and_season():
+def test_a_masts_own_shear_corrects_the_profile_as_far_as_its_heights_justify():
     middles = pd.date_range("2023-01-01 00:30", periods=YEAR, freq="h")
-    exponent = np.where(middles.hour < 6, 0.35, 0.1) + 0.1 * middles.month.isin([6, 7, 8])
+    exponent = np.where(middles.hour < 12, 0.5, 0.3)
     at_40_m = np.random.default_rng(0).uniform(5, 10, YEAR)
-    mast = network_of([at_40_m, at_40_m * 1.5**exponent], height=[40, 60], mast="M", **INLAND)
-    found = windfield.assess(mast, hub_height=120).hub_series["mean"].values[0]
-    assert found == pytest.approx(at_40_m * 3**exponent, rel=2e-3)
+
+    def shortfalls(*heights):
+        """Of the speed at 120 m, before and after noon."""
+        speeds = at_40_m * (np.array(heights)[:, None] / 40) ** exponent
+        mast = network_of(speeds, height=heights, mast="M", **INLAND)
+        found = windfield.assess(mast, hub_height=120).hub_series["mean"].values[0]
+        return [
+            1 - (found / (at_40_m * 3**exponent))[exponent == each].mean() for each in (0.5, 0.3)
+        ]
+
+    alone, close, apart = shortfalls(80), shortfalls(78, 80), shortfalls(40, 60, 80)
+    assert alone[0] > 0.1
+    assert close == pytest.approx(alone, abs=0.005)
+    assert (np.abs(apart) < np.array(alone) / 2.5).all()
 
 
 @pytest.fixture(scope="module")

@@ -120,7 +120,7 @@ def test_methods_models_campaigns_and_references_join(
         for name in ("REGIONS", "REGIONS_OF_DIURNAL"):
             monkeypatch.setattr(methods, name, Neighbourhoods(limit=10, cell=8, size=8))
         # Two folds are enough to pass through the validation.
-        halves = Folds(np.arange(len(network) + campaign) % 2, "halves")
+        halves = Folds(np.arange(len(network)) % 2, "halves")
         monkeypatch.setattr("windfield.study.assessment.make_folds", lambda stations, most: halves)
     else:
         network = network.take(np.arange(5))
@@ -144,15 +144,16 @@ def test_a_campaign_without_a_site_is_refused_in_one_line(parts):
         windfield.assess(network, campaign=mast)
 
 
-def test_a_model_that_departs_from_the_map_is_less_sure(simulated):
+def test_the_hourly_model_does_not_move_the_mean_at_the_hub(simulated):
     coast = pd.DataFrame({"latitude": [56.2], "longitude": [8.13]})
     auto, kriging = (
         windfield.assess(simulated, coast, model=m, cell=60) for m in ("auto", "kriging")
     )
-    departure = np.log(kriging.energy["hub_speed"] / auto.energy["hub_speed"]).item()
+    departure = np.log(kriging.sites["mean_speed"] / auto.sites["mean_speed"]).item()
     assert abs(departure) > 0.05
-    own, wider = (
-        found.energy["uncertainty_speed"].sel(source="site level").item()
-        for found in (auto, kriging)
+    assert kriging.energy["hub_speed"].item() == pytest.approx(
+        auto.energy["hub_speed"].item(), rel=1e-3
     )
-    assert wider == pytest.approx(np.hypot(own, departure), rel=0.01)
+    assert kriging.energy["p50_mwh"].item() == pytest.approx(
+        auto.energy["p50_mwh"].item(), rel=0.01
+    )

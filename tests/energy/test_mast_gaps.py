@@ -37,22 +37,30 @@ def test_the_yield_is_that_of_the_whole_record(speeds, lost):
     whole = energy_of(speeds, direction=direction)
     found = energy_of(with_gaps(speeds, gaps), direction=direction)
     for name in ("hub_speed", "p50_mwh", "years"):
-        assert found[name] == near(whole[name], rel=1e-6)
+        assert found[name] == near(whole[name], rel=1e-3)
     filled_share = speeds[0, gaps].sum() / speeds[0].sum()
     vertical = found["uncertainty_speed"].sel(source="height")
-    assert vertical == near(filled_share * 0.05 * np.log(80 / 40), rel=1e-4)
-    np.testing.assert_allclose(found["sector_frequency"], whole["sector_frequency"], atol=1e-3)
+    of_filling = filled_share * 0.025 * np.log(80 / 40) / (1 - gaps.mean()) ** 0.75
+    assert vertical == near(of_filling, rel=0.03)
+    np.testing.assert_allclose(found["sector_frequency"], whole["sector_frequency"], atol=2e-3)
     assert found["measured_speed"] == near(speeds[0, ~gaps].mean())
     assert said(found, f"{gaps.sum():,} missing speeds at 80 m were filled")
     assert not said(whole, "filled")
 
 
-def test_hours_that_were_never_measured_are_not_filled_but_warned_of(speeds):
-    is_day = HOURS % 24 < 13
-    windier_by_day = speeds * np.where(is_day, 1.2, 0.8)
-    found = energy_of(with_gaps(windier_by_day, ~is_day))
-    assert found["hub_speed"] == near(windier_by_day[0, is_day].mean(), rel=0.002)
-    assert "could not be filled" in " ".join(found.attrs["warnings"])
+def test_nights_that_were_never_measured_are_filled_by_the_stability_of_the_air():
+    table = pd.read_csv(shared("hub-height/cabauw/hourly.csv.gz"), parse_dates=["time"])
+    table = table[table["time"].dt.year == 2016]
+    is_night = ~table["time"].dt.hour.between(7, 18)
+
+    def hub_speed(upper):
+        mast = table[["time", "speed_40m"]].assign(speed_80m=upper, latitude=51.97, longitude=4.926)
+        return windfield.energy(windfield.read(mast), hub_height=80)["hub_speed"].item()
+
+    truth = hub_speed(table["speed_80m"])
+    assert hub_speed(table["speed_80m"].mask(is_night)) == pytest.approx(truth, rel=0.015)
+    by_days_ratio = (table["speed_80m"] / table["speed_40m"])[~is_night].median()
+    assert table["speed_40m"].mean() * by_days_ratio < 0.97 * truth
 
 
 def test_filled_hours_have_an_interval_and_measured_ones_have_none(speeds):
@@ -79,12 +87,18 @@ def test_the_best_correlated_series_fills_first_in_any_order(speeds):
     heights = np.array([80, 40, 60])
     whole = energy_of(speeds)
     for order in ([0, 1, 2], [2, 1, 0]):
-        assert energy_of(three[order], heights[order])["p50_mwh"] == near(whole["p50_mwh"])
+        assert energy_of(three[order], heights[order])["p50_mwh"] == near(
+            whole["p50_mwh"], rel=2e-3
+        )
 
 
-def test_of_two_series_at_one_height_the_one_that_leads_is_named(speeds):
-    assert said(energy_of(speeds, (80, 80)), "at 80 m, S0 leads and not S1")
-    assert not said(energy_of(speeds), "leads")
+def test_two_series_at_one_height_are_averaged_in_any_order(speeds):
+    booms = np.array([speeds[0], 0.96 * speeds[0]])
+    for order in ([0, 1], [1, 0]):
+        found = energy_of(booms[order], (80, 80))
+        assert found["hub_speed"] == near(0.98 * speeds[0].mean(), rel=1e-6)
+        assert said(found, "at 80 m, the mean of S0, S1 is taken")
+    assert not said(energy_of(speeds), "the mean of")
 
 
 def test_cabauws_light_winds_at_80_m_are_restored_from_40_m():

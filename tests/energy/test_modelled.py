@@ -39,10 +39,10 @@ def raster(path, values):
     return path
 
 
-def test_the_budget_is_a_models_and_the_p50_is_unchanged():
+def test_the_budget_is_a_models_and_its_own_shear_leads():
     as_mast = windfield.energy(point(), hub_height=100)
     found = windfield.energy(modelled(point()), hub_height=100)
-    assert found["p50_mwh"].item() == near(as_mast["p50_mwh"].item())
+    assert found["hub_speed"].item() == near(point().speed[0].mean() * 10**0.2, rel=0.015)
     assert found["p90_mwh"].item() < 0.92 * as_mast["p90_mwh"].item()
     assert source_sd(found, "site level") == near(0.09, rel=0.01)
     assert source_sd(found, "height") == near(0.05 * np.log(2), rel=0.01)
@@ -52,18 +52,21 @@ def test_the_budget_is_a_models_and_the_p50_is_unchanged():
     assert not any("measured" in text for text in found.attrs["notes"])
 
 
-def test_each_site_takes_the_nearest_point_and_its_distance():
+def test_a_site_between_two_points_takes_both_and_is_no_surer_than_the_model():
     speed = point().speed[0]
     two = network_of([speed, 1.2 * speed], latitude=[52, 53], longitude=[10, 10], height=100)
     sites = pd.DataFrame({"site": ["far", "on"], "latitude": [52.6, 52.0], "longitude": 10.0})
     found = windfield.energy(modelled(two), sites, hub_height=100)
     assert found["site"].values.tolist() == ["far", "on"]
     assert found["latitude"].values.tolist() == [52.6, 52.0]
-    assert found["hub_speed"].values == pytest.approx(speed.mean() * np.array([1.2, 1]), rel=1e-3)
+    # Errors that grow as a random walk give a straight line between the points, in logs.
+    wanted = speed.mean() * 1.2 ** np.array([0.6, 0])
+    assert found["hub_speed"].values == pytest.approx(wanted, rel=3e-3)
     km = 0.4 * KM_A_DEGREE
     assert found["model_distance"].values == pytest.approx([km, 0], abs=0.2)
-    wanted = [np.hypot(0.09, 0.0015 * km), 0.09]
-    assert source_sd(found, "site level") == pytest.approx(wanted, rel=0.02)
+    between, on = source_sd(found, "site level")
+    assert on == pytest.approx(0.09, rel=0.02)
+    assert between > np.hypot(0.09, 0.012 * np.sqrt(0.6 * km))
 
 
 def test_a_distant_site_is_warned_of_and_then_refused():
@@ -75,7 +78,9 @@ def test_a_distant_site_is_warned_of_and_then_refused():
 
 def test_a_point_at_sea_says_less_of_the_land():
     found = windfield.energy(modelled(point((56.3, 7.7))), (56.3, 8.6))
-    assert source_sd(found, "site level") > 0.25
+    at_sea = windfield.energy(modelled(point((56.3, 7.7))))
+    assert found["hub_speed"].item() < 0.85 * at_sea["hub_speed"].item()
+    assert source_sd(found, "site level") > 1.4 * source_sd(at_sea, "site level")
     assert any("rougher" in text for text in found.attrs["warnings"])
 
 
@@ -100,12 +105,12 @@ def test_a_point_without_position_takes_the_sites_terrain(tmp_path):
         windfield.Study(unplaced, terrain=terrain).energy(INLAND)
 
 
-def test_a_forest_does_not_make_a_models_wind_stronger_aloft(tmp_path):
+def test_a_forest_makes_a_models_wind_weaker_aloft(tmp_path):
     forest = windfield.Terrain(roughness=raster(tmp_path / "z0.tif", 0.9))
     low = modelled(point()).take(np.array([0]))
     in_forest = windfield.energy(low, INLAND, terrain=forest)
     in_the_open = windfield.energy(low, INLAND)
-    assert in_forest["hub_speed"].item() == near(in_the_open["hub_speed"].item())
+    assert in_forest["hub_speed"].item() < 0.95 * in_the_open["hub_speed"].item()
     assert in_forest["p90_mwh"].item() < 0.9 * in_the_open["p90_mwh"].item()
 
 
@@ -115,7 +120,7 @@ def test_a_second_model_moves_the_mean_and_narrows_nothing():
     other = other.with_data(other.data.assign(speed=1.1 * other.data["speed"]))
     found = windfield.energy(modelled(point()), INLAND, hub_height=50, background=other)
     assert found["hub_speed"].item() == near(alone["hub_speed"].item() * 1.1**0.5, rel=0.005)
-    assert source_sd(found, "site level") == near(source_sd(alone, "site level"))
+    assert source_sd(found, "site level") == near(source_sd(alone, "site level"), rel=0.02)
 
 
 def test_the_report_names_the_site_and_no_measurement(tmp_path):

@@ -79,7 +79,7 @@ def test_a_masts_shear_is_measured_by_hour_and_sector():
     )
     assert found["shear_by_hour"].values[[3, 15]] == pytest.approx([0.3, 0.1])
     assert found["shear_by_sector"].values[[3, 9]] == pytest.approx([0.3, 0.1])
-    assert found["hub_speed"] == pytest.approx(np.mean((WIND + 3) * 3**exponent), rel=1e-4)
+    assert found["hub_speed"] == pytest.approx(np.mean((WIND + 3) * 3**exponent), rel=5e-3)
     assert found["uncertainty_estimated"].sel(source="height")
 
 

@@ -129,7 +129,7 @@ def test_the_demo_says_everywhere_that_it_is_simulated(run, tmp_path):
         (["--at", "8.8,56.3"], "swapped"),
         (["--at", "156,8"], "outside -90 to 90"),
         (["--at", "56"], "not a place"),
-        ([*AT, "--only", "SIM01,SIM02"], "interpolation needs 4"),
+        (["--only", "SIM01,SIM02", "--method", "idw", *AT], "but auto needs 4"),
         ([*AT, "--speed-column", "wind"], "no column 'wind'"),
         ([*AT, "--from", "2024"], "No wind lies in the selected times"),
         ([*AT, "--model", "best"], "Choose from auto"),

@@ -20,6 +20,7 @@ from windfield.models.maps.options import MapOptions
 
 HERE = Path(__file__).parent
 STORED = HERE / "stored" / "1"
+OF_0_2_0 = HERE / "stored" / "0.2.0"
 MEMBERS = {
     "Network": ("stations", "time", "speed", "direction"),
     "Study": ("map", "predict", "energy", "extremes", "resource_grid", "validate", "assess"),
@@ -95,15 +96,38 @@ def keys(node, path=""):
     )
 
 
-def test_results_json_keeps_every_stored_key(tmp_path):
+@pytest.mark.parametrize("release", [STORED, OF_0_2_0], ids=["0.1.0", "0.2.0"])
+def test_results_json_keeps_every_stored_key(tmp_path, release):
     windfield.save(
         windfield.assess(windfield.read(STORED / "network.nc"), (56.3, 8.8), cell=40), tmp_path
     )
     stored, fresh = (
-        json.loads((folder / "results.json").read_text()) for folder in (STORED, tmp_path)
+        json.loads((folder / "results.json").read_text()) for folder in (release, tmp_path)
     )
     assert stored["format_version"] == 1
     assert keys(stored) <= keys(fresh)
+
+
+def test_what_the_second_release_stored_opens_whole():
+    mast = windfield.read(OF_0_2_0 / "mast.nc")
+    assert mast.stations["height"].tolist() == [40, 80]
+    assert mast.data["ten_minute_sd"].shape == (2, 24, 6)
+    assert mast.data["gust"].notnull().all()
+    assert windfield.read(OF_0_2_0 / "typical.nc").is_typical_year
+
+    stored = windfield.load(OF_0_2_0 / "energy.nc")
+    fresh = windfield.energy(mast, hub_height=80, air_density=1.225)
+    assert set(stored.variables) <= set(fresh.variables)
+    assert set(stored.attrs) >= {"turbine", "losses", "warnings"}
+    assert fresh["p50_mwh"].item() == pytest.approx(stored["p50_mwh"].item(), rel=1e-6)
+    assert windfield.load(OF_0_2_0 / "extremes.nc")["v50"].notnull().all()
+    assert "hub_speed_sd" in windfield.load(OF_0_2_0 / "map.nc")
+
+
+def test_a_model_of_the_second_release_predicts_its_stored_series():
+    stored = windfield.load(OF_0_2_0 / "series.nc")
+    fresh = windfield.predict(windfield.load(OF_0_2_0 / "model.nc"), (56.3, 8.8), height=60)
+    assert fresh["mean"].values == pytest.approx(stored["mean"].values, abs=0.02)
 
 
 def test_a_later_format_is_refused_with_the_remedy(tmp_path):

@@ -8,6 +8,7 @@ from support import SITE, means_network, near
 
 import windfield
 from windfield import InputError, Terrain
+from windfield.geo.places import Places
 from windfield.geo.water import upwind_water, water_shares
 from windfield.io.rasters import load_terrain
 from windfield.study import maps as mapping
@@ -33,7 +34,7 @@ def raster(path, function, crs="EPSG:32632"):
 
 def test_water_shares_at_sea_inland_and_on_a_west_coast():
     places = pd.DataFrame({"latitude": [40, 25, 56.2], "longitude": [-40, 10, 8.13]})
-    sea, desert, coast = water_shares(places)
+    sea, desert, coast = water_shares(places["latitude"], places["longitude"])
     assert (sea.min(), desert.max()) == (1, 0)
     assert 0.4 < coast[3] < 0.7
     assert upwind_water(places)[1, 2, 27] > 0.8 > upwind_water(places)[1, 2, 9]
@@ -42,7 +43,9 @@ def test_water_shares_at_sea_inland_and_on_a_west_coast():
 def test_a_projected_elevation_raster_is_placed_and_used(tmp_path):
     terrain = Terrain(raster(tmp_path / "dem.tif", hills))
     ground = hills(*TO_UTM(PLACES["longitude"], PLACES["latitude"]))
-    assert load_terrain(terrain, PLACES)[0].at(PLACES)["ground"] == pytest.approx(ground, abs=3)
+    assert load_terrain(terrain, PLACES)[0].describe(Places.of(PLACES)).ground == pytest.approx(
+        ground, abs=3
+    )
     network = means_network(4 * np.exp(ground / 2000), **PLACES[:].to_dict("list"))
     inside, outside = windfield.map(network, [(24.5, 9.5), (24.5, 8.7)], terrain=terrain)["sd"][0]
     found = windfield.map(network, (24.5, 9.5), terrain=terrain)["mean"].item()
@@ -54,7 +57,9 @@ def test_land_cover_goes_through_an_editable_table(tmp_path):
     cover = raster(tmp_path / "cover.tif", lambda x, y: np.where(x < 550_000, 10, 80))
     for legend, west in ((None, 1.5), (pd.DataFrame({"code": [10, 80], "z0": [0.4, 0.001]}), 0.4)):
         landscape, _ = load_terrain(Terrain(land_cover=cover, land_cover_classes=legend), PLACES)
-        assert np.exp(landscape.at(PLACES)["log_roughness_1km"]).max() == pytest.approx(west)
+        assert np.exp(
+            landscape.describe(Places.of(PLACES)).log_roughness[:, 1]
+        ).max() == pytest.approx(west)
     with pytest.raises(InputError, match="land_cover="):
         load_terrain(Terrain(roughness=cover), PLACES)
 
@@ -111,10 +116,10 @@ def test_a_pass_is_an_open_corridor_and_a_hollow_is_not(tmp_path):
             return 2000 + 0.03 * (np.abs(x - x0) + sign * np.abs(y - y0))
 
         terrain = Terrain(raster(tmp_path / f"{name}.tif", ground))
-        found[name] = load_terrain(terrain, PLACES)[0].at(place)
-    assert found["pass"]["corridor_horizon"] == pytest.approx(-0.03, abs=0.003)
-    assert found["hollow"]["corridor_horizon"] == pytest.approx(0.03, abs=0.003)
-    assert found["pass"]["corridor_ground"] < 1800 < 2200 < found["hollow"]["corridor_ground"]
+        found[name] = load_terrain(terrain, PLACES)[0].describe(Places.of(place)).corridor[0]
+    assert found["pass"][1] == pytest.approx(-0.03, abs=0.003)
+    assert found["hollow"][1] == pytest.approx(0.03, abs=0.003)
+    assert found["pass"][0] < 1800 < 2200 < found["hollow"][0]
 
 
 def test_a_forest_has_less_wind_at_the_hub_than_open_land_and_a_lake_has_more(tmp_path):

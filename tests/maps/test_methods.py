@@ -5,6 +5,7 @@ from support import SITE, changed, means_network, near, network_of
 
 import windfield
 from windfield import InputError
+from windfield.geo.places import Places
 from windfield.height.laws import LogLaw
 from windfield.models.maps.auto import AutoMap
 from windfield.models.maps.gaps import corrected_means
@@ -180,5 +181,5 @@ def test_errors_on_both_sides_of_a_tall_mast_have_a_valid_correlation():
     means = StationMeans.of(means_network(7 * NOISE**8, **DESERT, height=100.0))
     east = np.array([-0.002, 0.002, 0.004])
     sites = pd.DataFrame({"latitude": LATITUDE[0], "longitude": LONGITUDE[0] + east})
-    correlation = AutoMap.fit(means).correlation(sites.assign(height=100.0))
+    correlation = AutoMap.fit(means).correlation(Places.of(sites, 100.0))
     assert np.linalg.eigvalsh(correlation).min() > -1e-6

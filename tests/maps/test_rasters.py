@@ -9,6 +9,7 @@ from rasterio.enums import Resampling
 from windfield import InputError, Terrain
 from windfield.geo import raster
 from windfield.geo.land_cover import ROUGHNESS
+from windfield.geo.places import Places
 from windfield.io import raster_file, rasters, roughness
 
 MAST = pd.DataFrame({"latitude": [50.9], "longitude": [10.1]})
@@ -132,12 +133,15 @@ def test_a_small_wood_counts_in_its_place_however_large_the_raster(tmp_path, mon
     values = np.full((SIDE, SIDE), 0.03)
     values[100:102, 91:93] = 1.5  # 200 by 140 m, and 600 m west of the mast
     terrain = Terrain(roughness=tiff(tmp_path, values, "float32"))
-    fine = rasters.load_terrain(terrain, MAST)[0].at(MAST)
+    fine = rasters.load_terrain(terrain, MAST)[0].describe(Places.of(MAST))
     monkeypatch.setattr(roughness, "_MOST_CELLS", SIDE**2 // 5)
     loaded, notes = rasters.load_terrain(terrain, MAST)
     assert loaded.log_roughness.values.size <= SIDE**2 // 5
     assert [note.code for note in notes] == ["raster-averaged"]
-    by_wood = [found["upwind_0.6km_270deg"] - np.log(0.03) for found in (fine, loaded.at(MAST))]
+    by_wood = [
+        found.upwind_roughness[:, 1, 9] - np.log(0.03)
+        for found in (fine, loaded.describe(Places.of(MAST)))
+    ]
     assert by_wood[0] > 0.15
     assert by_wood[1] == pytest.approx(by_wood[0], rel=0.2)
 
@@ -175,12 +179,14 @@ def test_smoothing_on_coarser_cells_keeps_the_covariates(tmp_path, monkeypatch):
     hills = 1500 + 300 * np.sin(rows / 9) * np.sin(columns / 14) + 2 * columns
     terrain = Terrain(tiff(tmp_path, hills, "float32"))
     places = pd.DataFrame({"latitude": np.linspace(50.87, 50.93, 9), "longitude": 10.094})
-    fine = rasters.load_terrain(terrain, MAST)[0].at(places)
+    fine = rasters.load_terrain(terrain, MAST)[0].describe(Places.of(places))
     monkeypatch.setattr(raster, "_MOST_SMOOTHED_CELLS", SIDE**2 // 4)
     loaded, _ = rasters.load_terrain(terrain, MAST)
     assert loaded.ground.mean(3).values.shape == (SIDE // 2, SIDE // 2)
-    for name, values in loaded.at(places).items():
-        assert values == pytest.approx(fine[name], abs=0.002 if "horizon" in name else 8), name
+    coarse = loaded.describe(Places.of(places))
+    for name in ("ground", "mean_ground", "ruggedness", "corridor"):
+        assert getattr(coarse, name) == pytest.approx(getattr(fine, name), abs=8), name
+    assert coarse.corridor[:, 1] == pytest.approx(fine.corridor[:, 1], abs=0.002)
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,11 @@ from support import SITE, changed, means_network
 
 import windfield
 from windfield import Network
+from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.models.registry import map_fit
 from windfield.models.station_means import StationMeans
+from windfield.network.network import places_of
 
 
 def test_a_clustered_network_knows_each_of_its_stations_where_it_stands():
@@ -20,7 +22,7 @@ def test_a_clustered_network_knows_each_of_its_stations_where_it_stands():
     speed = 5 * np.exp(rng.normal(0, 0.15, 550))
     network = means_network(speed, latitude=latitude, longitude=longitude)
     alone = np.sort(distances_km(network.stations, network.stations), axis=1)[:, 1] > 1
-    found = map_fit("auto")(StationMeans.of(network)).predict(network.stations[alone])
+    found = map_fit("auto")(StationMeans.of(network)).predict(places_of(network)[alone])
     assert found.mean[0] == pytest.approx(speed[alone], rel=0.015)
     assert (found.sd[0] / found.mean[0]).max() < 0.025
 
@@ -36,7 +38,7 @@ def test_a_region_that_starts_late_lacks_only_that_month(method, hours_of_januar
     table = pd.DataFrame({"latitude": rng.uniform(24, 26, 300), "longitude": longitude})
     network = Network.from_arrays(table, time, 3600, speed=speed)
     sites = table[:2].assign(latitude=25, longitude=[1, 21], height=10.0)
-    found = map_fit(method)(StationMeans.of(network, by_month=True)).predict(sites)
+    found = map_fit(method)(StationMeans.of(network, by_month=True)).predict(Places.of(sites))
     # The whole record, January, February and March.
     wanted = [[5, 5], [5, np.nan], [5, 5], [5, 5]]
     assert found.mean == pytest.approx(np.array(wanted), rel=0.03, nan_ok=True)

@@ -12,9 +12,11 @@ from support import changed
 
 import windfield
 from windfield import Network, Terrain
-from windfield.geo.covariates import UPWIND_ROUGHNESS, LoadedTerrain
+from windfield.geo.places import Places
 from windfield.geo.raster import Raster
-from windfield.models.maps.upwind import with_roses
+from windfield.geo.terrain import LoadedTerrain
+from windfield.models.station_means import StationMeans
+from windfield.network.network import places_of, standing_at
 from windfield.study import maps
 
 TO_DEGREES = Transformer.from_crs(32632, 4326, always_xy=True).transform
@@ -94,8 +96,10 @@ def test_a_rose_counts_the_wind_run():
     direction = np.tile([270.0, 90.0, 0.0, 180.0], (1, 10))
     time = pd.date_range("2023-01-02", periods=40, freq="h")
     network = Network.from_arrays(PLACES[:1], time, 3600, speed=speed, direction=direction)
-    rose = with_roses(network).stations.iloc[0]
-    assert list(rose[["rose_270deg", "rose_90deg"]]) == pytest.approx([0.9, 0.1])
+    in_a_raster = replace(places_of(network), log_roughness=np.zeros((1, 3)))
+    assert StationMeans.of(standing_at(network, in_a_raster)).rose[[9, 3]] == pytest.approx(
+        [0.9, 0.1]
+    )
 
 
 def polar_raster(values_at):
@@ -112,8 +116,8 @@ def polar_raster(values_at):
 
 def footprints(raster, places):
     """Distance × sector × place."""
-    found = LoadedTerrain(log_roughness=raster).at(places)
-    return np.reshape([found[name] for name in UPWIND_ROUGHNESS], (3, 8, -1))
+    found = LoadedTerrain(log_roughness=raster).describe(Places.of(places))
+    return np.moveaxis(found.upwind_roughness, 0, 2)
 
 
 ARCTIC = pd.DataFrame({"latitude": [70.0], "longitude": [45.0]})
@@ -121,7 +125,7 @@ ARCTIC = pd.DataFrame({"latitude": [70.0], "longitude": [45.0]})
 
 def test_sectors_run_clockwise_from_true_north_in_any_projection():
     found = footprints(polar_raster(lambda north, east: north + 2 * east), ARCTIC)
-    bearings = np.radians(np.arange(0, 360, 45))
+    bearings = np.radians(np.arange(0, 360, 30))
     expected = np.outer([0.15, 0.6, 2], np.cos(bearings) + 2 * np.sin(bearings))
     assert found[..., 0] == pytest.approx(expected, abs=0.03)
 

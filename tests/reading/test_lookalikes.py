@@ -86,8 +86,7 @@ def test_a_plain_remark_gets_no_question(remark, tmp_path):
     [
         "Latitude_S: 33.5\nLongitude_W: 70.25",
         "South latitude: 33.5\nWest longitude: 70.25",
-        "Position: 33.5°S, 70.25°W",
-        "Lat/Lon: -33.5, -70.25",
+        "Position: -33.5, -70.25",
         "Altitud: 1.650 m",
     ],
 )
@@ -139,6 +138,8 @@ def test_above_the_sea_is_an_elevation_in_any_language(remark, tmp_path):
         "Latitude,33.5,S\nLongitude,70.25,W",
         "Latitude: 33.5 South\nLongitude: 70.25 (W)",
         "Lat 33.5 S Lon 70.25 W",
+        "Position: 33.5°S, 70.25°W",
+        "Lat/Lon: -33.5, -70.25",
         "Latitude: 33 30 00 S\nLongitude: 70°15,0' W",
         "Breite: −33,5\nLänge: −70,25",
     ],

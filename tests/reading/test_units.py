@@ -9,7 +9,7 @@ import windfield
 from windfield import InputError
 from windfield.io.formats.common import preamble_value
 from windfield.io.places import read_places
-from windfield.network.spatial import for_interpolation
+from windfield.network.spatial import one_series_each
 
 TIMES = ["2021-01-01 01:00", "2021-01-01 02:00"]
 
@@ -146,7 +146,7 @@ def test_a_bad_position_leaves_out_that_station_only(tmp_path, bad):
         inmet(tmp_path, code, latitude)
     network = windfield.read(tmp_path)
     assert any("4.csv: The latitude" in note for note in network.notes)
-    placed = for_interpolation(network)
+    placed = one_series_each(network)
     assert placed.stations["latitude"].tolist() == [0.5, 0.69416666, -0.5, 1.2]
     assert placed.stations["elevation"].tolist() == [0.5] * 4
     assert any("no position: station 4" in warning for warning in placed.warnings)

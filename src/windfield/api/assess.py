@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from windfield.api import docstrings
-from windfield.api.arguments import checked
 from windfield.api.docstrings import documented
 from windfield.api.download import Downloads
 from windfield.api.read import read
 from windfield.api.save import write_assessment
-from windfield.api.study import Study
+from windfield.api.study import Study, ask_once
 from windfield.core.errors import InputError
 from windfield.core.messages import option
 from windfield.geo.grid import Box
@@ -28,7 +27,7 @@ _DEMO_OBSERVATIONS = "simulated-observations.csv"
 _DEMO_STATIONS = "simulated-stations.csv"
 
 
-@documented(network=docstrings.NETWORK_OR_DOWNLOAD)
+@documented("assessment", network=docstrings.NETWORK_OR_DOWNLOAD)
 def assess(
     network: Network | Downloads | None,
     sites: SitesLike = None,
@@ -57,22 +56,6 @@ def assess(
 
     Without sites, a mast or up to three stations are assessed on their own.
 
-    Parameters
-    ----------
-    $parameters
-
-    Returns
-    -------
-    $assessment_result
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
-
     Examples
     --------
     >>> import windfield
@@ -82,53 +65,14 @@ def assess(
     (5.6, 17000.0)
     >>> windfield.save(found, "assessment")
     """
-    study = Study(
-        network if isinstance(network, Downloads | None) else checked(network),
-        method=method,
-        model=model,
-        terrain=terrain,
-        campaign=campaign,
-        site=sites,
-        reference=reference,
-        long_term=long_term,
-        background=background,
-        background_height=background_height,
-        download=download,
-    )
-    return study.assess(
-        sites,
-        height=height,
-        extent=extent,
-        cell=cell,
-        outline=outline,
-        turbine=turbine,
-        hub_height=hub_height,
-        losses=losses,
-        shear=shear,
-        roughness_length=roughness_length,
-        air_density=air_density,
-    )
+    return ask_once(Study.assess, locals())
 
 
-@documented(folder="Where to write. It is made if need be, and must hold no real assessment.")
+@documented(
+    "assessment", folder="Where to write. It is made if need be, and must hold no real assessment."
+)
 def demo(folder: PathLike, *, seed: int = 0) -> Assessment:
     """Write a simulated network to a folder as CSV files, assess them, and write the report.
-
-    Parameters
-    ----------
-    $parameters
-
-    Returns
-    -------
-    $assessment_result
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
 
     Examples
     --------

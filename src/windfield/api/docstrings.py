@@ -1,13 +1,12 @@
 """Parameters and results that several public functions share, each described once.
 
-A docstring holds ``$parameters`` where its signature's are to be listed, and a name from
-``RESULTS`` where that result is to be described.
+A public docstring holds only what is its own. :func:`documented` adds the other sections.
 """
 
 import inspect
+import re
 import textwrap
 from collections.abc import Callable
-from string import Template
 from typing import Any, TypeVar
 
 Documented = TypeVar("Documented", bound=Callable[..., Any])
@@ -83,43 +82,44 @@ GRID_HEIGHT = "The grid's height above ground, in m."
 GRID_CELL = "The side of a cell in km; else there are 100 along the grid."
 
 RESULTS = {
-    "map_result": """xarray.Dataset
+    "map": """xarray.Dataset
         By ``period``, and by ``site`` or by ``latitude`` and ``longitude``: the ``mean`` speed and
         its standard deviation ``sd`` (m/s), ``weibull_k``, ``weibull_c`` (m/s) and
         ``power_density`` (W/m²). ``extrapolation`` is 1 where a place is unlike every station.
         ``attrs`` hold what was learned, and the cross-validation error as ``track_record``.""",
-    "series_result": """xarray.Dataset
+    "series": """xarray.Dataset
         By ``site`` and ``time`` (UTC): the speed's ``mean``, ``q05``, ``q50``, ``q95`` and ``sd``
         (m/s), and ``direction`` and ``direction_sd`` (degrees). ``level_sd`` is the part of ``sd``
         that belongs to the site's mean speed, and so does not average out. By ``hour``: the typical
         day, its band, and the spread from day to day.""",
-    "energy_result": """xarray.Dataset
+    "energy": """xarray.Dataset
         By ``site``: the net ``p50_mwh``, ``p75_mwh`` and ``p90_mwh`` a year, as the mean of twenty
         years, and the same for one year; ``capacity_factor``; ``hub_speed`` (m/s); and the
         uncertainty by ``source``. docs/results.md lists the rest, and docs/methods.md has the
         equations.""",
-    "extremes_result": """xarray.Dataset
+    "extremes": """xarray.Dataset
         By ``station`` at each sensor's height, or by ``site`` at the hub: ``v50`` with its 90%
         interval from ``v50_low`` to ``v50_high``, as means over the ``averaging_time`` (s);
         ``v50_ten_minute``; and the ``return_level`` of each period; all in m/s, and NaN where the
         record is too short. Turbulence is there where it was measured. A hub has its ``iec_class``,
         its ``iec_category`` and the margins. docs/results.md lists the rest.""",
-    "grid_result": """xarray.Dataset
+    "grid": """xarray.Dataset
         By ``y`` and ``x`` (m): the long-term ``mean`` (m/s), ``weibull_k``, ``weibull_c`` (m/s),
         ``power_density`` (W/m²) and ``elevation`` (m); and for 12 sectors ``sector_share``,
         ``sector_k`` and ``sector_c``. :func:`save` writes it as .wrg.""",
-    "validation_result": """Validation
+    "validation": """Validation
         The observed and predicted speeds in m/s at the stations left out, and their scores.""",
-    "assessment_result": """Assessment
+    "assessment": """Assessment
         The stations' and sites' climates, maps, series, energy, validation and variograms.
         :func:`save` writes it to a folder, with the report.""",
-    "bad_input": """InputError
-        If the data cannot support the result, or an argument cannot be meant. The message names
-        the cause and the remedy.""",
-    "distrust": """WindfieldWarning
-        For each reason to distrust the result. ``attrs["warnings"]`` keeps them, and
-        ``attrs["notes"]`` says what was inferred.""",
 }
+_BAD_INPUT = """InputError
+        If the data cannot support the result, or an argument cannot be meant. The message names
+        the cause and the remedy."""
+_DISTRUST = """WindfieldWarning
+        For each reason to distrust the result. ``attrs["warnings"]`` keeps them, and
+        ``attrs["notes"]`` says what was inferred."""
+_SECTIONS = ("Parameters", "Returns", "Raises", "Warns", "Examples")
 
 
 def _indented(text: str) -> str:
@@ -146,15 +146,29 @@ def _result(text: str) -> str:
     return f"{kind}\n{_indented(description)}"
 
 
-def documented(**own: str) -> Callable[[Documented], Documented]:
-    """Fill in a docstring. ``own`` describes the parameters that are not in ``PARAMETERS``."""
+def documented(
+    result: str | None = None, /, *, warns: bool = False, **own: str
+) -> Callable[[Documented], Documented]:
+    """Complete a docstring with its parameters, its errors, and one of the ``RESULTS``.
+
+    ``own`` describes the parameters that are not in ``PARAMETERS``. A function with such a result
+    ``warns`` of the reasons to distrust it, and another may say that it does.
+    """
 
     def fill(function: Documented) -> Documented:
         # Python drops docstrings when it is asked to optimise.
-        if function.__doc__:
-            parts = {name: _result(text) for name, text in RESULTS.items()}
-            template = Template(inspect.cleandoc(function.__doc__))
-            function.__doc__ = template.substitute(parts, parameters=_parameters(function, own))
+        if not function.__doc__:
+            return function
+        sections = {"Parameters": _parameters(function, own), "Raises": _result(_BAD_INPUT)}
+        if result:
+            sections["Returns"] = _result(RESULTS[result])
+        if result or warns:
+            sections["Warns"] = _result(_DISTRUST)
+        summary, *written = re.split(r"\n\n(\w+)\n-+\n", inspect.cleandoc(function.__doc__))
+        sections |= zip(written[::2], written[1::2], strict=True)
+        titles = [title for title in _SECTIONS if title in sections]
+        parts = [f"{title}\n{'-' * len(title)}\n{sections[title]}" for title in titles]
+        function.__doc__ = "\n\n".join([summary, *parts])
         return function
 
     return fill

@@ -171,10 +171,6 @@ def download(
     All goes through a cache, in WINDFIELD_CACHE or the user's cache folder. So a second call asks
     for nothing, and an interrupted one resumes.
 
-    Parameters
-    ----------
-    $parameters
-
     Returns
     -------
     Downloads

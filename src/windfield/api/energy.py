@@ -10,7 +10,7 @@ from windfield.api.completing import Inputs, completed
 from windfield.api.docstrings import documented
 from windfield.api.download import Downloads
 from windfield.api.publishing import published
-from windfield.api.study import Study
+from windfield.api.study import Study, ask_once
 from windfield.core.errors import InputError
 from windfield.core.messages import option
 from windfield.core.tasks import serial_blas
@@ -23,6 +23,7 @@ from windfield.network.network import Network
 
 
 @documented(
+    "energy",
     network=docstrings.NETWORK_OR_DOWNLOAD,
     only="""The stations to give the yield of, or to estimate the sites from. For a station's yield,
         the others still serve as its long-term reference.""",
@@ -52,22 +53,6 @@ def energy(
     P50 = 8,760 h × Π(1 − loss) × the long-term mean of P(u, ρ), for the power curve P in the median
     wind u at the hub. P75 and P90 allow for the uncertainty of the site's mean speed, the long
     term, the years to come, the vertical extrapolation, the measurements and the losses.
-
-    Parameters
-    ----------
-    $parameters
-
-    Returns
-    -------
-    $energy_result
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
 
     Examples
     --------
@@ -113,6 +98,7 @@ def energy(
 
 
 @documented(
+    "grid",
     height=docstrings.GRID_HEIGHT,
     cell=docstrings.GRID_CELL,
     sites="Only to place a campaign that has no position: (latitude, longitude) in degrees.",
@@ -138,22 +124,6 @@ def resource_grid(
 
     The sectors are the nearby stations', scaled to the map's mean speed and power density.
 
-    Parameters
-    ----------
-    $parameters
-
-    Returns
-    -------
-    $grid_result
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
-
     Examples
     --------
     >>> import windfield
@@ -162,21 +132,5 @@ def resource_grid(
     >>> grid["sector_share"].dims
     ('y', 'x', 'sector')
     """
-    study = Study(
-        checked(network),
-        terrain=terrain,
-        campaign=campaign,
-        site=sites,
-        reference=reference,
-        long_term=long_term,
-        background=background,
-        background_height=background_height,
-    )
-    return study.resource_grid(
-        height=height,
-        extent=extent,
-        cell=cell,
-        crs=crs,
-        shear=shear,
-        roughness_length=roughness_length,
-    )
+    checked(network)
+    return ask_once(Study.resource_grid, locals())

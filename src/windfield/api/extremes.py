@@ -72,6 +72,7 @@ def _network_of(given: Network | TableLike, of: str, unit: str | None) -> Networ
 
 
 @documented(
+    "extremes",
     network="""The stations' records, from :func:`read`. Or a file or DataFrame of annual maxima,
         with the columns ``station, year`` and one such as ``max_gust`` or ``max_speed``.""",
     of='"speed" for mean speeds, or "gust". "auto" is the former, unless there are only gusts.',
@@ -103,22 +104,6 @@ def extremes(
     The T-year wind is u_T = (μ − β ln(−ln(1 − 1/T)))^(1/w), where μ and β belong to a Gumbel
     distribution of the annual maximum of u^w. The exponent w follows from a series' own tail, and
     is 1 for a table. The class is that of IEC 61400-1. It is screening, and no certification.
-
-    Parameters
-    ----------
-    $parameters
-
-    Returns
-    -------
-    $extremes_result
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
 
     Examples
     --------

@@ -9,13 +9,12 @@ import pandas as pd
 
 from windfield.api.arguments import checked
 from windfield.api.read import read
-from windfield.core.arrays import Array
 from windfield.core.checks import check_between, check_choice
 from windfield.core.errors import InputError
 from windfield.core.messages import listing, option, prefixed
 from windfield.energy_yield import mcp
 from windfield.energy_yield.air import with_elevations_from_pressure
-from windfield.geo.covariates import LoadedTerrain, elevation_of
+from windfield.geo.terrain import LoadedTerrain
 from windfield.io.background import (
     RASTER_SUFFIXES,
     band_background,
@@ -30,7 +29,7 @@ from windfield.models.registry import Choices
 from windfield.network.background import SeriesBackground
 from windfield.network.campaign import with_campaign
 from windfield.network.marks import are_lone_model_points, require_real_dates
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of, standing_at
 from windfield.network.provenance import by_severity
 from windfield.network.quality.air import with_checked_pressures
 from windfield.study.fitted import FittedStudy
@@ -48,30 +47,18 @@ def noting_reference(network: Network, reference: Network | None) -> Network:
     return network.noting(notes, warnings)
 
 
-def _terrain_around(network: Network, terrain: Terrain) -> tuple[LoadedTerrain, list[str]]:
-    has_wind = (network.speed > 0).any(axis=1)
-    placed = network.stations[has_wind].dropna(subset=["latitude", "longitude"])
-    if placed.empty:
-        return LoadedTerrain(), []
-    return load_terrain(terrain, placed)
-
-
-def _with_terrain_for_model(
+def _terrain_around(
     network: Network, terrain: Terrain, sites: pd.DataFrame
-) -> tuple[Network, LoadedTerrain]:
-    """For a model's few points: the rasters around the sites, or else around the points.
+) -> tuple[LoadedTerrain, list[str]]:
+    """The rasters around the stations; for a model's few points, around the sites.
 
-    A model has a smoothed ground of its own. So its pressure gives its elevation, and neither is
-    checked against a raster.
+    A model has a smoothed ground of its own, which is not checked against a raster.
     """
-    places = sites if len(sites) else network.stations.assign(elevation=np.nan)
-    places = places.reindex(columns=["latitude", "longitude", "elevation"])
-    places = places.dropna(subset=["latitude", "longitude"])
-    network = with_elevations_from_pressure(network)
-    if places.empty:
-        return network, LoadedTerrain()
-    rasters, notes = load_terrain(terrain, places)
-    return network.noting(notes), rasters
+    has_wind = (network.speed > 0).any(axis=1)
+    places = network.stations[has_wind].dropna(subset=["latitude", "longitude"])
+    if are_lone_model_points(network):
+        places = sites if len(sites) else places.assign(elevation=np.nan)
+    return load_terrain(terrain, places) if len(places) else (LoadedTerrain(), [])
 
 
 def _check_typical_years(network: Network, choices: Choices, long_term: str) -> None:
@@ -90,12 +77,6 @@ def _check_typical_years(network: Network, choices: Choices, long_term: str) -> 
         require_real_dates(network, option("long_term", long_term))
 
 
-def _elevations(network: Network, rasters: LoadedTerrain) -> Array:
-    """Each station's own elevation in m, or else the raster's."""
-    placed = network.stations.dropna(subset=["latitude", "longitude"])
-    return elevation_of(placed.assign(**rasters.at(placed)).reindex(network.stations.index))
-
-
 def load_study(
     network: Network,
     choices: Choices,
@@ -111,20 +92,16 @@ def load_study(
         raise InputError("`terrain` takes a Terrain. Give windfield.Terrain(elevation=FILE).")
     terrain = terrain or Terrain()
     _check_typical_years(network, choices, long_term)
-    if campaign is None and are_lone_model_points(network):
-        network, rasters = _with_terrain_for_model(network, terrain, read_sites(site))
-        return FittedStudy(network, rasters, choices, None, reference, long_term)
-
+    sites = read_sites(site).reindex(columns=["latitude", "longitude", "elevation"])
     masts = None
     if campaign is not None:
-        sites = read_sites(site).reindex(columns=["latitude", "longitude", "elevation"])
         network = with_campaign(network, checked(campaign), sites)
         masts = network.stations.tail(len(campaign))
-    if terrain.elevation is None:
+    rasters, notes = _terrain_around(network, terrain, sites)
+    if terrain.elevation is None or are_lone_model_points(network):
         network = with_elevations_from_pressure(network)
-    rasters, notes = _terrain_around(network, terrain)
-    if terrain.elevation is not None and "pressure" in network.data:
-        network = with_checked_pressures(network, _elevations(network, rasters))
+    elif "pressure" in network.data:
+        network = with_checked_pressures(network, rasters.describe(places_of(network)).ground_level)
     network = network.noting(notes)
     return FittedStudy(network, rasters, choices, masts, reference, long_term, None, campaign)
 
@@ -154,8 +131,9 @@ def with_background(
         background, messages = series_background(series, height, position)
     if isinstance(background, SeriesBackground):
         points = background.network
-        if points.stations["latitude"].notna().all():
-            background = SeriesBackground(points.with_columns(study.terrain.at(points.stations)))
+        background = SeriesBackground(
+            standing_at(points, study.terrain.describe(places_of(points)))
+        )
     told = by_severity(messages)
     network = study.network.noting(told["notes"], told["warnings"])
     return replace(study, network=network, background=background)

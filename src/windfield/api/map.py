@@ -8,7 +8,7 @@ import xarray as xr
 from windfield.api import docstrings
 from windfield.api.arguments import checked
 from windfield.api.docstrings import documented
-from windfield.api.study import Study
+from windfield.api.study import Study, ask_once
 from windfield.geo.grid import Box
 from windfield.geo.region import Outline
 from windfield.io.places import SitesLike
@@ -19,7 +19,7 @@ from windfield.network.network import Network
 from windfield.turbine import DEFAULT_TURBINE
 
 
-@documented(turbine=docstrings.MAP_TURBINE, options=docstrings.MAP_OPTIONS)
+@documented("map", turbine=docstrings.MAP_TURBINE, options=docstrings.MAP_OPTIONS)
 def map(
     network: Network,
     sites: SitesLike = None,
@@ -50,22 +50,6 @@ def map(
     The default method takes ln(mean speed) as a trend in exposure plus a kriged field, and averages
     over the covariates that may matter. docs/methods.md has the equations.
 
-    Parameters
-    ----------
-    $parameters
-
-    Returns
-    -------
-    $map_result
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
-
     Examples
     --------
     >>> import windfield
@@ -74,33 +58,8 @@ def map(
     >>> round(found["mean"].item(), 1), round(found["sd"].item(), 1)
     (5.6, 0.6)
     """
-    study = Study(
-        checked(network),
-        method=method,
-        terrain=terrain,
-        campaign=campaign,
-        site=sites,
-        reference=reference,
-        long_term=long_term,
-        background=background,
-        background_height=background_height,
-        **options,
-    )
+    checked(network)
     # A reference corrects only the layers at a hub, and so asks for them.
     if reference is not None and turbine is None:
         turbine = DEFAULT_TURBINE
-    return study.map(
-        sites,
-        by=by,
-        height=height,
-        extent=extent,
-        cell=cell,
-        outline=outline,
-        turbine=turbine,
-        hub_height=hub_height,
-        losses=losses,
-        shear=shear,
-        roughness_length=roughness_length,
-        air_density=air_density,
-        output=output,
-    )
+    return ask_once(Study.map, locals())

@@ -25,10 +25,6 @@ def plot(
 ) -> Any:
     """One figure of a result, as a Plotly figure for a notebook.
 
-    Parameters
-    ----------
-    $parameters
-
     Returns
     -------
     plotly.graph_objects.Figure

@@ -8,7 +8,7 @@ from windfield.api import docstrings
 from windfield.api.arguments import checked
 from windfield.api.docstrings import documented
 from windfield.api.publishing import warn
-from windfield.api.study import Study
+from windfield.api.study import Study, ask_once
 from windfield.core.tasks import serial_blas
 from windfield.io.places import SitesLike, read_sites
 from windfield.io.rasters import Terrain
@@ -16,6 +16,7 @@ from windfield.io.sources import PathLike
 from windfield.models.hourly.diurnal.integrative import IntegrativeModel
 from windfield.network.marks import require_real_dates
 from windfield.network.network import Network
+from windfield.network.spatial import require_interpolation
 from windfield.study.model import Model
 from windfield.study.series import model_attrs
 
@@ -27,18 +28,10 @@ def fit(network: Network, *, model: str = "auto", **options: Any) -> Model:
 
     To ask about many sites in one sitting, use a :class:`Study`.
 
-    Parameters
-    ----------
-    $parameters
-
     Returns
     -------
     Model
         The data, and what was learned from them.
-
-    Raises
-    ------
-    $bad_input
 
     Examples
     --------
@@ -52,6 +45,7 @@ def fit(network: Network, *, model: str = "auto", **options: Any) -> Model:
     require_real_dates(network, "An hourly model")
     study = Study(network, model=model, **options)._fitted
     fitted = study.question(read_sites(None), all_covariates=True).fit
+    require_interpolation(fitted.network, "an hourly model")
     warn(model_attrs(fitted)["warnings"])
     given = {name: value for name, value in options.items() if value is not None}
     learned = fitted.series.model
@@ -60,6 +54,7 @@ def fit(network: Network, *, model: str = "auto", **options: Any) -> Model:
 
 
 @documented(
+    "series",
     network="The stations' records, from :func:`read`; or a :class:`Model` from :func:`fit`.",
     options=docstrings.MODEL_OPTIONS,
 )
@@ -84,22 +79,6 @@ def predict(
     The default model is the site's mean speed, from the map, times the hour's kriged anomaly.
     docs/methods.md has the equations.
 
-    Parameters
-    ----------
-    $parameters
-
-    Returns
-    -------
-    $series_result
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
-
     Examples
     --------
     >>> import windfield
@@ -109,21 +88,4 @@ def predict(
     >>> [round(value.item(), 1) for value in first_hour.values()]
     [3.7, 4.9, 6.1]
     """
-    study = Study(
-        network,
-        model=model,
-        terrain=terrain,
-        campaign=campaign,
-        site=sites,
-        background=background,
-        background_height=background_height,
-        **options,
-    )
-    return study.predict(
-        sites,
-        height=height,
-        fill_gaps=fill_gaps,
-        scenarios=scenarios,
-        new_days=new_days,
-        seed=seed,
-    )
+    return ask_once(Study.predict, locals())

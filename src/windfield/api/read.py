@@ -57,10 +57,6 @@ def read(
 ) -> Network:
     """Read wind records into a network, in m/s, degrees and UTC.
 
-    Parameters
-    ----------
-    $parameters
-
     Returns
     -------
     Network
@@ -128,10 +124,6 @@ def select(
     min_coverage: float | None = None,
 ) -> Network:
     """The part of a network that meets all the given rules.
-
-    Parameters
-    ----------
-    $parameters
 
     Returns
     -------

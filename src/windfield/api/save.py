@@ -152,10 +152,6 @@ def write_assessment(assessment: Assessment, folder: Path) -> None:
 def save(result: Result, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
     """Write a result whole or not at all, in the format that the name's extension says.
 
-    Parameters
-    ----------
-    $parameters
-
     Raises
     ------
     InputError
@@ -179,10 +175,6 @@ def save(result: Result, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> 
 @documented(path="A .nc file from this release or any earlier one.")
 def load(path: PathLike) -> Network | Model | xr.Dataset:
     """Open a network, a model or a dataset that :func:`save` wrote.
-
-    Parameters
-    ----------
-    $parameters
 
     Returns
     -------

@@ -21,6 +21,7 @@ _MOST_DRAWS = 100_000_000
 
 
 @documented(
+    warns=True,
     groups="""Named groups to pool and describe in place of the stations. Each is a list of
         stations, or a part of the network from :func:`select`.""",
     reference="The longer record that the network was selected from, to say how typical it is.",
@@ -44,24 +45,12 @@ def stats(
 ) -> xr.Dataset:
     """Each station's wind climate, after Deligiorgi et al. and section 3 of Shoji.
 
-    Parameters
-    ----------
-    $parameters
-
     Returns
     -------
     xarray.Dataset
         By ``station``: ``mean_speed`` (m/s), ``weibull_k`` and ``weibull_c`` (m/s) by maximum
         likelihood, ``power_density`` (W/m²), the ``rose``, and means by month and hour.
         docs/results.md lists the rest.
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
 
     Examples
     --------
@@ -89,18 +78,10 @@ def draw(
 ) -> pd.DataFrame:
     """Independent Monte Carlo speeds, calms included.
 
-    Parameters
-    ----------
-    $parameters
-
     Returns
     -------
     pandas.DataFrame
         Speeds in m/s: a row for each draw, and a column for each station.
-
-    Raises
-    ------
-    $bad_input
 
     Examples
     --------

@@ -1,9 +1,10 @@
 """The public study: a network fitted once, which then answers for any place."""
 
-from collections.abc import Mapping, Sequence
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import xarray as xr
@@ -41,19 +42,22 @@ from windfield.models.registry import (
     series_fit,
 )
 from windfield.network.marks import are_lone_model_points, left_out_note, require_real_dates
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 from windfield.network.provenance import joined, provenance
-from windfield.network.spatial import MIN_POSITIONS
+from windfield.network.spatial import MIN_POSITIONS, require_interpolation
 from windfield.study.assessment import Assessment, assess, assess_stations, with_conditions
 from windfield.study.conditions.hubs import mast_conditions, site_conditions, why_no_conditions
 from windfield.study.conditions.stations import RETURN_PERIODS, Request
-from windfield.study.energy import Detail, Yields, model_energy, site_energy, station_energy
+from windfield.study.energy import Detail, Yields, site_energy, station_energy
+from windfield.study.fitted import Question
 from windfield.study.maps import GridMap, grid_for, hub_layers, map_at_sites, map_attrs
 from windfield.study.model import Model
 from windfield.study.resource_grid import resource_grid
 from windfield.study.series import filled_series, site_attrs, site_series
 from windfield.validation.folds import make_folds
 from windfield.validation.results import Validation
+
+Answer = TypeVar("Answer")
 
 
 def _choices(given: object, method: str, model: str | None, options: dict[str, Any]) -> Choices:
@@ -82,14 +86,6 @@ class Study:
     the same numbers, far sooner.
     Each model is fitted when it is first needed. Sites that know other covariates, such as
     their elevation, get a fit of their own, which is kept too.
-
-    Parameters
-    ----------
-    $parameters
-
-    Raises
-    ------
-    $bad_input
 
     Examples
     --------
@@ -143,7 +139,7 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study of {self._input!r}>"
 
-    @documented(turbine=docstrings.MAP_TURBINE)
+    @documented("map", turbine=docstrings.MAP_TURBINE)
     @serial_blas()
     def map(
         self,
@@ -163,22 +159,6 @@ class Study:
         output: PathLike | None = None,
     ) -> xr.Dataset:
         """Mean speed and its standard deviation in m/s, at sites or else on a grid.
-
-        Parameters
-        ----------
-        $parameters
-
-        Returns
-        -------
-        $map_result
-
-        Raises
-        ------
-        $bad_input
-
-        Warns
-        -----
-        $distrust
 
         Examples
         --------
@@ -201,10 +181,12 @@ class Study:
                 f"A map of energy needs times of day. Use {command('energy')} at sites."
             )
         region = None if outline is None else Region.read(outline)
-        question = self._fitted.question(read_sites(sites), height, hub_height, by_time=False)
+        question = self._question(read_sites(sites), height, hub_height, by_time=False)
         if output is not None and len(question.sites):
             raise InputError("`output` is for a grid. Save a map at sites with windfield.save.")
-        grid = grid_for([question.fit.network.stations], extent, cell, region)
+        if not (len(question.sites) or extent or region):
+            require_interpolation(question.fit.network, "a map of their region")
+        grid = grid_for([places_of(question.fit.network)], extent, cell, region)
 
         layers = question.layers(by_month=by_month)
         hub = hub_layers(question, installation) if installation else None
@@ -227,7 +209,7 @@ class Study:
             write_map(maps if preview is whole else whole, file)
         return published(maps)
 
-    @documented()
+    @documented("series")
     @serial_blas()
     def predict(
         self,
@@ -240,22 +222,6 @@ class Study:
         seed: int = 0,
     ) -> xr.Dataset:
         """The wind at each site and time: its mean and quantiles, and its direction.
-
-        Parameters
-        ----------
-        $parameters
-
-        Returns
-        -------
-        $series_result
-
-        Raises
-        ------
-        $bad_input
-
-        Warns
-        -----
-        $distrust
 
         Examples
         --------
@@ -280,12 +246,12 @@ class Study:
                 f"{option('fill_gaps', True)}."
             )
         if fill_gaps:
-            question = self._fitted.question_at_stations(height)
-            return published(filled_series(question, scenarios, new_days, seed))
-        question = self._fitted.question(places, height)
+            question, measured = self._fitted.question_at_stations(height)
+            return published(filled_series(question, measured, scenarios, new_days, seed))
+        question = self._question(places, height)
         return published(site_series(question, scenarios, new_days, seed))
 
-    @documented()
+    @documented("energy")
     @serial_blas()
     def energy(
         self,
@@ -299,22 +265,6 @@ class Study:
         air_density: float | None = None,
     ) -> xr.Dataset:
         """The annual yield of a turbine at sites, or else at the stations and masts.
-
-        Parameters
-        ----------
-        $parameters
-
-        Returns
-        -------
-        $energy_result
-
-        Raises
-        ------
-        $bad_input
-
-        Warns
-        -----
-        $distrust
 
         Examples
         --------
@@ -341,28 +291,30 @@ class Study:
                     "it among the inputs."
                 )
             return station_energy(self._fitted, installation, neighbours)
-        if are_lone_model_points(self._input):
-            return self._model_energy(sites, installation)
         return self._site_energy(sites, installation)
 
     def _site_energy(
         self, sites: pd.DataFrame, installation: Installation, detail: Detail = "energy"
     ) -> Yields:
-        question = self._fitted.question(sites, hub_height=installation.hub_height)
+        question = self._question(sites, hub_height=installation.hub_height)
         layers = question.layers()
-        found = site_energy(question, layers, installation, detail=detail)
-        found.energy.attrs = joined(site_attrs(question, layers.method, layers), found.energy.attrs)
+        found, winds = site_energy(question, layers, installation, detail)
+        found.energy.attrs = joined(site_attrs(question, layers.method, winds), found.energy.attrs)
         return found
 
-    def _model_energy(
-        self, sites: pd.DataFrame, installation: Installation, detail: Detail = "energy"
-    ) -> Yields:
-        if self._terrain_is_unread:
+    def _question(
+        self,
+        sites: pd.DataFrame,
+        height: float = DEFAULT_HEIGHT,
+        hub_height: float | None = None,
+        by_time: bool = True,
+    ) -> Question:
+        if self._terrain_is_unread and len(sites):
             raise InputError(
-                "The model's series has no position, so the rasters could not be read around it. "
-                "Give the Study its `site`."
+                "The series has no position, so the rasters could not be read around it. Give it "
+                "one, or give the Study of a model its `site`."
             )
-        return model_energy(self._fitted, sites, installation, detail)
+        return self._fitted.question(sites, height, hub_height, by_time=by_time)
 
     def _conditions(
         self, sites: pd.DataFrame, installation: Installation, request: Request, energy: xr.Dataset
@@ -373,7 +325,9 @@ class Study:
         question = self._fitted.question(sites, hub_height=installation.hub_height)
         return site_conditions(question, energy, installation.shear_law, request)
 
-    @documented(method=docstrings.EXTREMES_METHOD, hub_height="In m above ground; else 100.")
+    @documented(
+        "extremes", method=docstrings.EXTREMES_METHOD, hub_height="In m above ground; else 100."
+    )
     @serial_blas()
     def extremes(
         self,
@@ -386,22 +340,6 @@ class Study:
         roughness_length: float | None = None,
     ) -> xr.Dataset:
         """The 50-year wind, the turbulence and the IEC class at the hub of sites, or else of masts.
-
-        Parameters
-        ----------
-        $parameters
-
-        Returns
-        -------
-        $extremes_result
-
-        Raises
-        ------
-        $bad_input
-
-        Warns
-        -----
-        $distrust
 
         Examples
         --------
@@ -423,7 +361,7 @@ class Study:
         of_mean = provenance(self._fitted.network, *energy.attrs["warnings"])
         return published(found.assign_attrs(joined(of_mean, found.attrs)))
 
-    @documented(height=docstrings.GRID_HEIGHT, cell=docstrings.GRID_CELL)
+    @documented("grid", height=docstrings.GRID_HEIGHT, cell=docstrings.GRID_CELL)
     @serial_blas()
     def resource_grid(
         self,
@@ -436,22 +374,6 @@ class Study:
         roughness_length: float | None = None,
     ) -> xr.Dataset:
         """Weibull parameters and shares in 12 sectors on a grid, for wind-farm design tools.
-
-        Parameters
-        ----------
-        $parameters
-
-        Returns
-        -------
-        $grid_result
-
-        Raises
-        ------
-        $bad_input
-
-        Warns
-        -----
-        $distrust
 
         Examples
         --------
@@ -469,7 +391,7 @@ class Study:
         box = check_box(option("extent"), extent) if extent else box_around(stations)
         return published(resource_grid(question, law, box, cell, crs))
 
-    @documented(options="For the methods and models, as in :class:`Study`.")
+    @documented("validation", options="For the methods and models, as in :class:`Study`.")
     @serial_blas()
     def validate(
         self,
@@ -480,22 +402,6 @@ class Study:
         **options: Any,
     ) -> Validation:
         """Leave stations out, refit everything, and score the methods and models on them.
-
-        Parameters
-        ----------
-        $parameters
-
-        Returns
-        -------
-        $validation_result
-
-        Raises
-        ------
-        $bad_input
-
-        Warns
-        -----
-        $distrust
 
         Examples
         --------
@@ -520,10 +426,11 @@ class Study:
             read_sites(None), by_time=bool(series_fits), all_covariates=True
         )
         question = replace(question, attrs=joined(question.attrs, {"notes": notes}))
+        require_interpolation(question.fit.network, "cross-validation")
         split = make_folds(question.fit.network.stations, folds)
         return published(question.validate(split, map_fits, series_fits))
 
-    @documented()
+    @documented("assessment")
     @serial_blas()
     def assess(
         self,
@@ -543,22 +450,6 @@ class Study:
         """Every answer, for the region and for each site.
 
         Without sites, a mast or up to three stations are assessed on their own.
-
-        Parameters
-        ----------
-        $parameters
-
-        Returns
-        -------
-        $assessment_result
-
-        Raises
-        ------
-        $bad_input
-
-        Warns
-        -----
-        $distrust
 
         Examples
         --------
@@ -588,15 +479,26 @@ class Study:
                 self._input, station_energy(self._fitted, installation, self._input, "all")
             )
         elif len(places) and are_lone_model_points(self._input):
-            yields = self._model_energy(places, installation, "all")
-            found = assess_stations(self._input, yields)
+            found = assess_stations(self._input, self._site_energy(places, installation, "all"))
         else:
             region = None if outline is None else Region.read(outline)
-            question = self._fitted.question(places, height, installation.hub_height)
-            grid = grid_for([question.fit.network.stations, question.sites], extent, cell, region)
+            question = self._question(places, height, installation.hub_height)
+            grid = grid_for([places_of(question.fit.network), question.sites], extent, cell, region)
             found = assess(self._input, question, installation, grid, region)
         conditions = partial(self._conditions, places, installation, Request())
         found = with_conditions(found, self._fitted.network, conditions)
         parts = found.stations, found.maps, found.series, found.energy, found.validation
         at_hub = found.hub, found.hub_series, found.extremes
         return published(found, [*parts, *at_hub, *(found.variograms or {}).values()])
+
+
+def ask_once(question: Callable[..., Answer], arguments: dict[str, Any]) -> Answer:
+    """Make a study of a public function's ``arguments``, and put one ``question`` to it.
+
+    Each argument goes to the study or to its method, whichever has a parameter of that name.
+    """
+    of_study = inspect.signature(Study).parameters.keys() - {"options"}
+    of_question = inspect.signature(question).parameters.keys() - of_study
+    settings = {name: value for name, value in arguments.items() if name in of_study}
+    study = Study(**settings, site=arguments["sites"], **arguments.get("options", {}))
+    return question(study, **{name: arguments[name] for name in of_question & arguments.keys()})

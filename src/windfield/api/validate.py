@@ -13,7 +13,7 @@ from windfield.network.network import Network
 from windfield.validation.results import Validation
 
 
-@documented(options=f"{docstrings.MAP_OPTIONS} {docstrings.MODEL_OPTIONS}")
+@documented("validation", options=f"{docstrings.MAP_OPTIONS} {docstrings.MODEL_OPTIONS}")
 def validate(
     network: Network,
     *,
@@ -24,22 +24,6 @@ def validate(
     **options: Any,
 ) -> Validation:
     """Leave stations out, refit everything, and score the methods and models on them.
-
-    Parameters
-    ----------
-    $parameters
-
-    Returns
-    -------
-    $validation_result
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
 
     Examples
     --------

@@ -13,13 +13,14 @@ from windfield.core.tasks import serial_blas
 from windfield.io.period import Moment, read_moment
 from windfield.network.marks import require_real_dates
 from windfield.network.network import Network
-from windfield.network.spatial import for_interpolation
+from windfield.network.spatial import one_series_each, require_interpolation
 from windfield.study.variograms.common import Request
 from windfield.study.variograms.spatial import spatial_variograms
 from windfield.study.variograms.temporal import temporal_variograms
 
 
 @documented(
+    warns=True,
     of='"speed", "direction" (as unit vectors) or "velocity".',
     over='"space", with lags in km; or "time", with lags in hours and one for each station.',
     time="In space: one timestamp in UTC; else all times are pooled.",
@@ -51,24 +52,12 @@ def variogram(
 ) -> xr.Dataset:
     """Semivariograms γ(h) = mean |z(x) − z(x + h)|² / 2 of the wind, after section 4 of Shoji.
 
-    Parameters
-    ----------
-    $parameters
-
     Returns
     -------
     xarray.Dataset
         ``lag``, ``gamma``, ``pairs`` and ``fitted`` by variogram and bin; each one's ``model`` and
         ``shape``; in space, the shares of the shapes over time, and ``attrs["verdict"]``.
         ``gamma`` is in m²/s², and has no unit for direction.
-
-    Raises
-    ------
-    $bad_input
-
-    Warns
-    -----
-    $distrust
 
     Examples
     --------
@@ -84,5 +73,7 @@ def variogram(
         found = temporal_variograms(checked(network), request)
     else:
         require_real_dates(checked(network), "A variogram in space")
-        found = spatial_variograms(for_interpolation(network), request)
+        placed = one_series_each(network)
+        require_interpolation(placed, "a variogram in space")
+        found = spatial_variograms(placed, request)
     return published(found)

@@ -18,6 +18,12 @@ _FEWEST_MONTHS_TO_WEIGHT = 11
 _UNEVEN_COVERAGE = 1.1
 # A few days must not stand for their whole month, so none counts as under this share of the best.
 _LEAST_COVERAGE = 0.1
+# The standard deviation of annual mean speeds as a share. The benchmark `long_term` checks it.
+INTERANNUAL_SD = 0.06
+# The standard deviation of the first two harmonics of the year and of the day, as shares of the
+# mean speed. They are the middle of what networks in Europe, South America and Japan show at 10 m.
+_SEASONAL_CYCLE_SD = (0.12, 0.05)
+_DAILY_CYCLE_SD = (0.19, 0.07)
 
 
 def is_sliver(counts: Array) -> Array:
@@ -85,3 +91,23 @@ def annual_weights(months: Array) -> Array:
         coverage = np.maximum(coverage, _LEAST_COVERAGE * coverage.max())
         weights /= coverage[months - 1]
     return np.asarray(weights / weights.sum())
+
+
+def _uneven_cycle_sd(shares: Array, harmonic_sds: tuple[float, float]) -> float:
+    """The error of a mean that sees the parts of a cycle with these ``shares``, which sum to 1.
+
+    The cycle's phase is unknown, so harmonic n adds σₙ |Σⱼ wⱼ exp(2πi nj/J)|. That is σₙ for one
+    part alone, and 0 when all parts count alike.
+    """
+    unevenness = np.abs(np.fft.fft(shares))[1 : 1 + len(harmonic_sds)]
+    return float(np.linalg.norm(unevenness * harmonic_sds))
+
+
+def seasons_sd(months: Array, weights: Array) -> float:
+    """What missing seasons add to the error of a mean of weighted times, as a share."""
+    return _uneven_cycle_sd(np.bincount(months - 1, weights, 12), _SEASONAL_CYCLE_SD)
+
+
+def hours_sd(hours: Array, weights: Array) -> float:
+    """The same for missing hours of the day."""
+    return _uneven_cycle_sd(np.bincount(hours, weights, 24), _DAILY_CYCLE_SD)

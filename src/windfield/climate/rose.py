@@ -7,13 +7,11 @@ import pandas as pd
 from scipy import sparse
 
 from windfield.climate.rounding import direction_step, speed_step
-from windfield.core.arrays import Array, ratio
+from windfield.core.arrays import Array, even_shares, ratio
 from windfield.network.vectors import components, direction_of
 
 # The lower edges in m/s of a rose's classes, unless others are given.
 SPEED_CLASSES = (0.0, 2.0, 4.0, 6.0, 8.0, 11.0)
-# (√5 − 1) / 2. Its multiples, less their whole part, fill 0 to 1 evenly.
-_GOLDEN_RATIO = 0.618033988749895
 
 
 @dataclass(frozen=True)
@@ -111,8 +109,8 @@ def sector_numbers(direction: Array, sectors: int) -> Array:
 
     Records are dealt evenly over their step by the golden ratio, so that steps do not alias.
     """
-    multiples = np.arange(len(direction)) * _GOLDEN_RATIO
-    place_in_step = multiples - np.floor(multiples + 0.5)
+    shares = even_shares(len(direction))
+    place_in_step = shares - (shares >= 0.5)
     turns = (direction + place_in_step * direction_step(direction)) / 360
     known = ~np.isnan(turns)
     numbers = np.floor(np.where(known, turns, 0.0) * sectors + 0.5).astype(int) % sectors

@@ -70,6 +70,11 @@ class Weibull:
         """½ρ mean(u³) in W/m², at 1.225 kg/m³."""
         return 0.5 * STANDARD_AIR_DENSITY * self.moment(3)
 
+    def quantile(self, probability: ArrayLike) -> Array:
+        """The speed in m/s that is not exceeded with this probability."""
+        share_above = np.minimum((1 - np.asarray(probability)) / (1 - self.calm), 1)
+        return self._speed_at_hazard(-np.log(share_above))
+
     def cdf(self, speed: ArrayLike) -> Array:
         """Share of the time at or below a speed in m/s, calms included."""
         # As uᵏ / cᵏ, a table of speeds by scales needs no power for each of its cells.

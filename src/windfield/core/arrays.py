@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
@@ -42,6 +43,25 @@ def group_mean(values: Array, groups: Array, size: int) -> Array:
     known = ~np.isnan(values)
     members = groups[known]
     return ratio(np.bincount(members, values[known], size), np.bincount(members, minlength=size))
+
+
+def weighted_group_mean(values: Array, weights: Array, groups: Array, size: int) -> Array:
+    """Weighted mean of the values in each of ``size`` groups numbered from 0."""
+    return ratio(np.bincount(groups, values * weights, size), np.bincount(groups, weights, size))
+
+
+def even_shares(count: int, start: float = 0.0) -> Array:
+    """Numbers from 0 to 1 of which any run fills that range evenly: a draw without chance.
+
+    They are the multiples of the golden ratio from ``start`` on, less their whole part.
+    """
+    multiples = (start + np.arange(count)) * _GOLDEN_RATIO
+    return np.asarray(multiples - np.floor(multiples))
+
+
+def ramp(values: ArrayLike, ends: ArrayLike) -> Array:
+    """0 up to the first of two ends, 1 from the second, and straight between them."""
+    return np.asarray(np.interp(np.asarray(values, float), np.asarray(ends, float), (0.0, 1.0)))
 
 
 def distinct(values: Array) -> Array:

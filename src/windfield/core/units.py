@@ -7,3 +7,5 @@ MILE_PER_HOUR = 0.44704
 STANDARD_AIR_DENSITY = 1.225
 # In m above ground: the height of a weather station's anemometer, unless it states another.
 DEFAULT_HEIGHT = 10.0
+# Directions are divided into so many sectors, clockwise. The first is centred on north.
+SECTORS = 12

@@ -42,7 +42,9 @@ _LOWEST_DECK = 15
 def _without_platforms(session: Session, listed: pd.DataFrame) -> pd.DataFrame:
     if listed.empty:
         return listed
-    on_a_deck = (water_shares(listed)[:, 2] > _OPEN_WATER) & (listed["elevation"] >= _LOWEST_DECK)
+    on_a_deck = (water_shares(listed["latitude"], listed["longitude"])[:, 2] > _OPEN_WATER) & (
+        listed["elevation"] >= _LOWEST_DECK
+    )
     is_platform = on_a_deck | listed["name"].str.upper().str.contains(_PLATFORM_NAME)
     if is_platform.any():
         names = listing(listed["name"][is_platform], 3)

@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from windfield.climate.cycles import annual_weights
 from windfield.core.arrays import Array, group_mean, known_mean
-from windfield.core.messages import listing, note, warning
-from windfield.geo.covariates import elevation_of
-from windfield.geo.sphere import nearest
+from windfield.core.messages import Message, listing, note, warning
+from windfield.geo.places import Places
+from windfield.geo.sphere import nearby_weights, nearest
 from windfield.height import atmosphere
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 
 # Temperature and pressure depart from the standard atmosphere alike over this many km.
 _SAME_AIR_KM = 200.0
@@ -71,15 +70,14 @@ def with_elevations_from_pressure(network: Network) -> Network:
     return network.with_columns({"elevation": elevations}).telling(messages)
 
 
-def ground_level(places: pd.DataFrame, stations: pd.DataFrame) -> Array:
+def ground_level(places: Places, stations: Places) -> Array:
     """Each place's elevation in m: its own, a raster's, or else that of the stations around."""
-    own = elevation_of(places)
-    known = stations.dropna(subset=["latitude", "longitude", "elevation"])
-    if known.empty or not np.isnan(own).any():
+    own = places.ground_level
+    known = stations[stations.is_placed & np.isfinite(stations.elevation)]
+    if not (len(known) and np.isnan(own).any() and places.is_placed.all()):
         return own
-    km, rows = nearest(known, places, min(len(known), _NEAREST_ELEVATIONS))
-    around = np.average(known["elevation"].to_numpy()[rows], axis=1, weights=(km + 1) ** -3)
-    return np.where(np.isnan(own), around, own)
+    rows, weights = nearby_weights(known, places, _NEAREST_ELEVATIONS)
+    return np.where(np.isnan(own), (known.elevation[rows] * weights).sum(axis=1), own)
 
 
 def density_at_hub(
@@ -102,11 +100,16 @@ def density_at_hub(
     return air_density(start, ground + hub_height - start, temperature, pressure)
 
 
-def gapless_air(network: Network, row: int, times: Array) -> tuple[Array, Array]:
+def _reported(network: Network) -> Array:
+    return np.asarray(np.isfinite(network.speed).any(axis=0))
+
+
+def gapless_air(network: Network, row: int) -> tuple[Array, Array]:
     """A station's temperature and pressure, with each gap filled by its month's mean.
 
-    A variable that is known at under half of the ``times`` (a mask) is NaN throughout.
+    A variable that is known at under half of the times with wind is NaN throughout.
     """
+    times = _reported(network)
     filled = []
     for name in ("temperature", "pressure"):
         values = network.values_of(name)[row]
@@ -121,37 +124,68 @@ def gapless_air(network: Network, row: int, times: Array) -> tuple[Array, Array]
 
 @dataclass(frozen=True)
 class RegionalAir:
-    """The air over a network. A place follows the nearest station that measures it.
+    """The air over some ``stations``. A place follows the nearest one that measures it.
 
-    ``measuring`` has those stations' position, elevation, and mean temperature and pressure.
+    ``means`` are their temperature in °C and pressure in hPa, station × 2.
     """
 
-    stations: pd.DataFrame
-    measuring: pd.DataFrame
+    stations: Places
+    means: Array
 
     @classmethod
     def of(cls, network: Network) -> "RegionalAir":
-        """From all the stations that have a position."""
-        stations = network.stations[["latitude", "longitude", "elevation"]]
+        """From all the series of a network."""
         means = np.full((len(network), 2), np.nan)
         if "temperature" in network.data or "pressure" in network.data:
-            times = np.asarray(np.isfinite(network.speed).any(axis=0))
+            times = _reported(network)
             weights = annual_weights(network.months[times])
             for row in range(len(network)):
-                means[row] = np.array(gapless_air(network, row, times))[:, times] @ weights
-        measuring = stations.assign(temperature=means[:, 0], pressure=means[:, 1])
-        measuring = measuring.dropna(subset=["temperature", "pressure"], how="all")
-        return cls(stations, measuring.dropna(subset=["latitude", "longitude"]))
+                means[row] = np.array(gapless_air(network, row))[:, times] @ weights
+        return cls(places_of(network), means)
 
-    def followed(self, places: pd.DataFrame) -> pd.DataFrame:
-        """For each place, its row of ``measuring``; a row of NaN where none is near enough."""
-        if self.measuring.empty:
-            return self.measuring.reindex([None] * len(places))
-        km, rows = nearest(self.measuring, places, 1)
-        names = self.measuring.index.to_numpy(object)[rows[:, 0]]
-        return self.measuring.reindex(np.where(km[:, 0] < _SAME_AIR_KM, names, None))
+    def followed(self, places: Places) -> Array:
+        """For each place, the row of its station; −1 where none is near enough.
 
-    def mean_density(self, places: pd.DataFrame, hub_height: float) -> Array:
+        A mast without a position is asked only for its own air.
+        """
+        measures = np.isfinite(self.means).any(axis=1)
+        rows = np.flatnonzero(measures & (self.stations.is_placed == places.is_placed.all()))
+        if not len(rows):
+            return np.full(len(places), -1)
+        if not places.is_placed.all():
+            return np.full(len(places), rows[0])
+        km, found = nearest(self.stations[rows], places)
+        return np.where(km[:, 0] < _SAME_AIR_KM, rows[found[:, 0]], -1)
+
+    def mean_density(self, places: Places, hub_height: float) -> Array:
         """The mean density in kg/m³ at a hub at each place."""
-        air = self.followed(places)[["elevation", "temperature", "pressure"]].to_numpy(float)
+        rows = self.followed(places)
+        air = np.column_stack([self.stations.ground_level, self.means])[rows]
+        air[rows < 0] = np.nan
         return density_at_hub(ground_level(places, self.stations), hub_height, *air.T)
+
+
+def air_at_hub(
+    network: Network, air: RegionalAir, hub: Places, given: float | None
+) -> tuple[float, Array, list[Message]]:
+    """The ground level in m at one hub, the density at each of the network's times, and notes.
+
+    ``air`` is the network's. A ``given`` density in kg/m³ holds at all times.
+    """
+    name, height = hub.names[0], float(hub.height[0])
+    ground = float(ground_level(hub, air.stations)[0])
+    if given is not None:
+        return ground, np.full(len(network.time), given), []
+    notes = []
+    if np.isfinite(ground) and np.isnan(hub.elevation[0]):
+        text = f"{name}: no elevation is given, so the air is taken as at {ground:.0f} m."
+        notes.append(note("elevation-assumed", text))
+
+    row = int(air.followed(hub)[0])
+    if row < 0:
+        return ground, np.full(len(network.time), density_at_hub(ground, height)), notes
+    if network.stations["mast"].iloc[row] != name and not network.marked("modelled")[row]:
+        text = f"{name}: air density follows the air measured at station {air.stations.names[row]}."
+        notes.append(note("air-measured", text))
+    start = air.stations.ground_level[row]
+    return ground, density_at_hub(ground, height, start, *gapless_air(network, row)), notes

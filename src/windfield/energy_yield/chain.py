@@ -1,6 +1,6 @@
 """The one path from the wind at a place to its yield, for masts and sites alike.
 
-record → long term → hub height → air → power curve → losses → P50 and P90
+the weather at the hub → long term → weighed mean → air → power curve → losses → P50 and P90
 """
 
 from collections.abc import Iterable
@@ -8,66 +8,71 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.climate import rose
 from windfield.climate.sample import SPEED_BINS
 from windfield.core.arrays import Array, group_mean, known_mean
 from windfield.core.messages import Message, Severity, note
+from windfield.core.units import SECTORS
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.long_term import LongTermSample, long_term_sample
 from windfield.energy_yield.reference import Correction, Reference
-from windfield.energy_yield.representativeness import representativeness
+from windfield.energy_yield.representativeness import Representativeness, representativeness
 from windfield.energy_yield.uncertainty import SpeedBudget, Uncertainty
 from windfield.energy_yield.yields import HubWind, annual_yield, calm_spells
-from windfield.height.extrapolation import Extrapolation
+from windfield.geo.places import Places
 from windfield.height.hourly import monthly_factors, through_the_year
 from windfield.height.laws import shear_exponent
 from windfield.models.distribution import SpeedDistribution
-from windfield.models.hourly.frequencies import SECTORS, sector_table
+from windfield.models.hourly.frequencies import sector_table
 from windfield.network.network import DAY, Network
+from windfield.transfer.weather import Weather
+from windfield.transfer.weighing import LongTerm, Opinions, Weighed
 
 
 @dataclass(frozen=True)
 class WindRecord:
-    """The wind at one place (a table of one row), on the times of ``network``; NaN in gaps.
+    """The ``weather`` at one hub on the times of ``network``, and the ``opinions`` of its mean.
 
-    ``speed`` is at the height where it is best known, and is what the long term is correlated with.
-    ``predicted_at_hub`` holds every error, and ``at_hub`` only those that average out over time.
-    ``direction_sd`` is 0 where directions were measured. ``ground`` is the elevation in m, or NaN,
-    and ``density`` is the air's at the hub in kg/m³.
-    ``site_mean`` is the uncertainty of the mean speed, and ``to_median`` the factor from that mean
-    to its median. A ``modelled`` wind has no error of measurement. Unless it is ``in_order``, the
-    record is only a sample of the climate, whose days do not follow each other.
+    ``speed`` is that weather as the energy takes it. ``place`` is on the sun's clock.
+    ``ground`` is the elevation in m, or NaN, and ``density`` is
+    the air's at the hub in kg/m³. ``has_shear`` says whether measured shear leads the way up.
     """
 
-    name: str
-    place: pd.DataFrame
+    place: Places
     network: Network
     utc_offset: float
+    weather: Weather
     speed: SpeedDistribution
-    at_hub: SpeedDistribution
-    predicted_at_hub: SpeedDistribution
-    direction: Array
-    direction_sd: Array
+    opinions: Opinions
     ground: float
     density: Array
-    site_mean: Uncertainty
-    to_median: float = 1.0
-    modelled: bool = False
-    in_order: bool = True
+    has_shear: bool
+
+    @property
+    def name(self) -> str:
+        """The site's or the mast's."""
+        return str(self.place.names[0])
+
+    @property
+    def is_in_order(self) -> bool:
+        """Whether the days follow each other. Among typical years, a site's are only a sample."""
+        return not (self.network.is_typical_year and "network" in self.opinions.kinds)
 
 
 @dataclass(frozen=True)
 class WindAtHub:
     """The wind behind a yield. Member i of the ``long_term`` is the record's time ``source[i]``.
 
-    ``mean_sd`` is the standard deviation of the long-term mean speed, as a share.
+    ``correction`` leads from the record to the long term, whose mean is ``weighed``. ``mean_sd`` is
+    that mean's standard deviation with the measurement's, as a share.
     """
 
     record: WindRecord
     long_term: HubWind
     source: Array
+    correction: LongTerm
+    weighed: Weighed
     mean_sd: float
 
 
@@ -75,12 +80,11 @@ class WindAtHub:
 class PlaceYield:
     """One place's figures, by the names of the results, with its notes and warnings.
 
-    ``name``, ``place`` and ``ground`` are those of its :class:`WindRecord`. The ``wind`` is large,
+    ``name`` and ``ground`` are those of its :class:`WindRecord`. The ``wind`` is large,
     and is let go where it is not shown.
     """
 
     name: str
-    place: pd.DataFrame
     ground: float
     values: dict[str, Any]
     notes: list[Message]
@@ -97,7 +101,7 @@ def _long_term_density(record: WindRecord, sample: LongTermSample, corrected: bo
     """An analogue may come from another season, so over the long term the air follows the month."""
     if not corrected:
         return np.asarray(record.density[sample.source])
-    density = np.where(np.isnan(record.speed.location), np.nan, record.density)
+    density = np.where(np.isnan(record.weather.base), np.nan, record.density)
     by_month = group_mean(density, record.network.months - 1, 12)
     return np.asarray(np.nan_to_num(by_month, nan=float(known_mean(density)))[sample.months - 1])
 
@@ -105,21 +109,23 @@ def _long_term_density(record: WindRecord, sample: LongTermSample, corrected: bo
 def _change_of_season(record: WindRecord, sample: LongTermSample, hub_height: float) -> Array:
     """An analogue must take the profile of the month and the speed that it stands for."""
     network = record.network
-    speed = record.speed.mean
+    speed = record.weather.base
+    place = record.place.at_height(record.weather.base_height)
     source_months = network.months[sample.source] - 1
     if not network.has_hours:
-        factors = monthly_factors(record.place, hub_height, np.full(12, sample.moment(speed)))
+        factors = monthly_factors(place, hub_height, np.full(12, sample.moment(speed)))
         return np.asarray(factors[sample.months - 1] / factors[source_months])
-    step = through_the_year(record.place, hub_height)
+    step = through_the_year(place, hub_height)
     hours = network.local_hours(0.0)[sample.source]
     wanted = step.hourly_factor(sample.of(speed), 24 * (sample.months - 1) + hours)
     return np.asarray(wanted / step.hourly_factor(speed[sample.source], 24 * source_months + hours))
 
 
 def _sector_frequency(record: WindRecord, sample: LongTermSample, hub: SpeedDistribution) -> Array:
-    direction = record.direction[sample.source]
-    if np.nanmax(record.direction_sd) > 0:
-        return sector_table(hub, direction, record.direction_sd[sample.source], sample.weights)
+    direction = record.weather.direction[sample.source]
+    direction_sd = record.weather.direction_sd[sample.source]
+    if np.nanmax(direction_sd) > 0:
+        return sector_table(hub, direction, direction_sd, sample.weights)
     return rose.sector_frequencies(hub.location, direction, SECTORS, SPEED_BINS, sample.weights)
 
 
@@ -133,75 +139,109 @@ def _correction_note(name: str, correction: Correction, factor: float) -> Messag
     return note("long-term-corrected", text)
 
 
+def _speed_budget(record: WindRecord, weighed: Weighed, period: Representativeness) -> SpeedBudget:
+    """The weighing's variances, by the sources of uncertainty that the results name."""
+    opinions = record.opinions
+    is_modelled = bool(opinions.model_sd[0, 0])
+    # A map's error is fitted to its stations, and a mast at its own place has none.
+    is_estimated = opinions.kinds[0] == "network" or weighed.site_variance[0] < 1e-10
+    site_sd, vertical_sd, period_sd = np.sqrt(
+        [weighed.site_variance[0], weighed.vertical_variance[0], weighed.period_variance[0]]
+    )
+    budget = SpeedBudget(
+        site_mean=Uncertainty(site_sd, estimated=is_estimated and not is_modelled),
+        long_term=replace(period.long_term, sd=period_sd),
+        interannual=period.interannual,
+        vertical=Uncertainty(vertical_sd, estimated=record.has_shear and not is_modelled),
+    )
+    if record.network.marked("modelled").all():
+        return replace(budget, measurement=Uncertainty(0.0, estimated=False))
+    return budget
+
+
+def _background_values(opinions: Opinions, weighed: Weighed) -> dict[str, float]:
+    """The measurements' and any background's long-term mean, by the names of the results."""
+    if not opinions.is_background.any():
+        return {}
+    return {
+        "hub_speed_stations": weighed.measured_mean[0],
+        "hub_speed_background": weighed.means[0, -1],
+        "background_weight": weighed.weights[0, -1],
+    }
+
+
+def _vertical_note(record: WindRecord, installation: Installation, exponent: float) -> Message:
+    law = "the stability of the air, with a roughness from the terrain or the water mask"
+    if installation.shear_law is not None:
+        law = "the given law"
+    elif record.has_shear:
+        whose = "the model's own" if record.opinions.model_sd[0, 0] else "its measured"
+        law = f"the stability of the air, corrected by {whose} shear"
+    weighed = "and weighed against the background, " if record.opinions.is_background.any() else ""
+    text = (
+        f"{record.name}: from {record.weather.base_height:.3g} to {installation.hub_height:g} m by "
+        f"{law}, {weighed}an exponent of {exponent:.2f}."
+    )
+    return note("vertical-extrapolation", text)
+
+
 def place_yield(
-    record: WindRecord,
-    extrapolation: Extrapolation,
-    installation: Installation,
-    reference: Reference | None,
+    record: WindRecord, installation: Installation, reference: Reference | None
 ) -> PlaceYield:
     """The yield of the turbine at one place, with its uncertainty."""
-    network, name = record.network, record.name
-    mean_speed = record.speed.mean
-    known = np.isfinite(mean_speed)
+    network, name, weather = record.network, record.name, record.weather
+    known = np.isfinite(weather.base)
 
-    # The long term.
-    correction = reference.correct(network, mean_speed, record.place) if reference else None
-    sample = long_term_sample(network, mean_speed, correction)
-    period = representativeness(name, network, mean_speed, sample, correction)
-    long_term_mean = sample.moment(mean_speed)
+    # The long term, by the wind where it is best known.
+    correction = reference.correct(network, weather.base, record.place) if reference else None
+    sample = long_term_sample(network, weather.base, correction)
+    period = representativeness(name, network, weather.base, sample, correction)
+    long_term_base = sample.moment(weather.base)
 
-    # The hub. Energy is far from linear in speed, so P50 is taken in the median wind.
-    at_hub = record.at_hub[sample.source].times(sample.scale)
-    if correction is not None and extrapolation.follows_stability:
+    # The same sample at the hub.
+    at_hub = record.speed[sample.source].times(sample.scale)
+    if correction is not None and installation.shear_law is None:
         at_hub = at_hub.times(_change_of_season(record, sample, installation.hub_height))
-    hub_speed = at_hub.mean @ sample.weights
+    sample_mean = at_hub.mean @ sample.weights
+    long_term = LongTerm(float(sample_mean / known_mean(record.speed.mean)), period.long_term.sd)
+
+    # The sources are weighed for the long-term mean, and the sample is set to that.
+    weighed = record.opinions.over_long_term(long_term)
+    hub_speed = float(weighed.mean[0])
+    at_hub = at_hub.times(hub_speed / sample_mean)
     hours = network.local_hours(record.utc_offset)[sample.source] if network.has_hours else None
     density = _long_term_density(record, sample, correction is not None)
     mean_wind = HubWind(at_hub, sample.weights, sample.months, hours, network.step, density)
-    median_wind = replace(mean_wind, speed=at_hub.times(record.to_median))
 
-    # The yield and its uncertainty.
-    speed_budget = SpeedBudget(
-        site_mean=record.site_mean,
-        long_term=period.long_term,
-        interannual=period.interannual,
-        vertical=Uncertainty(extrapolation.sd, estimated=extrapolation.measured),
-    )
-    if record.modelled:
-        speed_budget = replace(speed_budget, measurement=Uncertainty(0.0, estimated=False))
+    # Energy is far from linear in speed, so P50 is taken in the median wind.
+    median_wind = replace(mean_wind, speed=at_hub.times(weighed.to_median[0]))
+    speed_budget = _speed_budget(record, weighed, period)
     values = annual_yield(median_wind, speed_budget, installation.turbine, installation.losses)
 
     # What goes with it.
-    exponent = shear_exponent(
-        hub_speed / long_term_mean, installation.hub_height, extrapolation.height
-    )
-    factor = 1.0 if correction is None else float(long_term_mean / mean_speed[known].mean())
+    rise = hub_speed / long_term_base
+    exponent = shear_exponent(rise, installation.hub_height, weather.base_height)
+    factor = 1.0 if correction is None else float(long_term_base / weather.base[known].mean())
     values |= {
         "hub_speed": hub_speed,
         "shear_used": exponent,
         "long_term_factor": factor,
         "years": period.years,
         "utc_offset": record.utc_offset,
+        **_background_values(record.opinions, weighed),
     }
-    if np.isfinite(record.direction).any():
+    if np.isfinite(weather.direction).any():
         values["sector_frequency"] = _sector_frequency(record, sample, at_hub)
-    if network.has_hours and record.in_order:
+    if network.has_hours and record.is_in_order:
         # Spells need the times in their true order, which only the record has.
-        series = record.at_hub[known].times(factor)
-        values |= calm_spells(
-            series, network.slots[known], network.step, installation.turbine.limits[0]
-        )
+        series = record.speed[known].with_time_mean(hub_speed)
+        cut_in = installation.turbine.limits[0]
+        values |= calm_spells(series, network.slots[known], network.step, cut_in)
 
-    notes = []
-    if np.isfinite(exponent):
-        weighed = "and weighed against the background, " if extrapolation.with_background else ""
-        text = (
-            f"{name}: from {extrapolation.height:g} to {installation.hub_height:g} m by "
-            f"{extrapolation.law}, {weighed}an exponent of {exponent:.2f}."
-        )
-        notes.append(note("vertical-extrapolation", text))
+    notes = [_vertical_note(record, installation, exponent)] if np.isfinite(exponent) else []
     if correction is not None:
         values["long_term_correlation"] = correction.prediction.correlation
         notes.append(_correction_note(name, correction, factor))
-    wind = WindAtHub(record, mean_wind, sample.source, speed_budget.of_long_term_mean)
-    return PlaceYield(name, record.place, record.ground, values, notes, period.warnings, wind)
+    mean_sd = speed_budget.of_long_term_mean
+    wind = WindAtHub(record, mean_wind, sample.source, long_term, weighed, mean_sd)
+    return PlaceYield(name, record.ground, values, notes, period.warnings, wind)

@@ -14,12 +14,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from windfield.climate.cycles import annual_weights
-from windfield.core.arrays import Array, group_mean, known_mean, ratio
+from windfield.core.arrays import Array, even_shares, group_mean, known_mean, ratio
 from windfield.energy_yield.reference import Correction
 from windfield.network.network import Network
 
-# Steps of the golden ratio fill a range evenly, so analogues are drawn without chance.
-_GOLDEN_RATIO = 0.618033988749895
 # A ratio of two light winds means little, so speeds count as at least this share of the mean.
 _LIGHT_WIND = 0.2
 
@@ -54,7 +52,7 @@ def _draw_alike(wanted: Array, offered: Array) -> Array:
     low = np.maximum(np.searchsorted(ranked, wanted, "left") - reach, 0)
     high = np.minimum(np.searchsorted(ranked, wanted, "right") + reach, len(ranked))
     turns = np.empty(len(wanted))
-    turns[np.argsort(wanted, kind="stable")] = np.arange(len(wanted)) * _GOLDEN_RATIO % 1
+    turns[np.argsort(wanted, kind="stable")] = even_shares(len(wanted))
     return np.asarray(order[low + (turns * (high - low)).astype(int)])
 
 

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from windfield.climate.cycles import INTERANNUAL_SD
 from windfield.core.arrays import Array, known_mean, ratio
+from windfield.core.units import SECTORS
 from windfield.energy_yield.uncertainty import Uncertainty
 
 METHODS = ("network", "regression", "variance-ratio", "sector-regression", "sector-variance-ratio")
 
-_SECTORS = 12
 _FEWEST_IN_SECTOR = 50
 # The ridge penalty, as a share of the references' variance.
 _RIDGE = 0.05
@@ -28,7 +29,6 @@ _MAD_TO_SD = 1.4826
 # Assumed errors of the long-term mean, as shares; `python -m benchmarks long_term` checks them.
 _DRIFT_SD = 0.03  # target and reference drift apart over the years
 _SEASONS_SD = 0.05  # their relation changes with the season
-INTERANNUAL_SD = 0.06  # of annual mean speeds
 
 
 @dataclass(frozen=True)
@@ -138,8 +138,8 @@ def _single_reference(
     speed = _line(target, reference, concurrent, keeps_variance)
     if method.startswith("sector"):
         # A time without a direction, or in a thin sector, keeps the all-sector line.
-        sectors = np.floor(direction / 360 * _SECTORS + 0.5) % _SECTORS
-        for sector in range(_SECTORS):
+        sectors = np.floor(direction / 360 * SECTORS + 0.5) % SECTORS
+        for sector in range(SECTORS):
             inside = sectors == sector
             if (concurrent & inside).sum() >= _FEWEST_IN_SECTOR:
                 own_line = _line(target, reference, concurrent & inside, keeps_variance)

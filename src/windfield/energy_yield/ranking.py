@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
+from windfield.geo.places import Places
 from windfield.height.footprint import shared_surroundings
 from windfield.models.hourly.scenarios import matrix_root
 
@@ -30,7 +30,7 @@ class ErrorCorrelations:
         return cls(np.eye(count), np.eye(count), np.eye(count))
 
     @classmethod
-    def of_sites(cls, sites: pd.DataFrame, site_mean: Array | None = None) -> "ErrorCorrelations":
+    def of_sites(cls, sites: Places, site_mean: Array | None = None) -> "ErrorCorrelations":
         """All rest on the same series. ``site_mean`` is the map's correlation, if there is one."""
         local = shared_surroundings(sites)
         return cls(local if site_mean is None else site_mean, local, np.ones_like(local))

@@ -8,11 +8,11 @@ import pandas as pd
 from windfield.core.arrays import Array, group_mean, known_mean
 from windfield.core.errors import InputError
 from windfield.energy_yield import mcp
+from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.network.averaging import at_step_of, intervals_of
-from windfield.network.network import DAY, MONTH, Network, is_step_of_readings
+from windfield.network.network import DAY, YEAR, Network, is_step_of_readings
 
-YEAR = 12 * MONTH
 _MOST_REFERENCES = 60
 _FEWEST_DAYS = 10
 _FEWEST_INTERVALS = 6
@@ -79,7 +79,7 @@ def _usable(references: Network, measured: Array, record_seconds: float) -> Arra
     return np.asarray(overlaps & has_wind & is_longer)
 
 
-def _nearest_long(references: Network, usable: Array, place: pd.DataFrame) -> Network:
+def _nearest_long(references: Network, usable: Array, place: Places) -> Network:
     """Of the usable references with half the length of the longest, those nearest the place."""
     lengths = np.isfinite(references.speed).sum(axis=1)
     rows = np.flatnonzero(usable & (lengths >= 0.5 * lengths[usable].max()))
@@ -99,7 +99,7 @@ class Reference:
     method: str
     named: bool = True
 
-    def correct(self, network: Network, speed: Array, place: pd.DataFrame) -> Correction | None:
+    def correct(self, network: Network, speed: Array, place: Places) -> Correction | None:
         """Correct the ``speed`` at one place, on the times of ``network``, if that can be done."""
         references = self.network
         if references.step < network.step:
@@ -110,7 +110,7 @@ class Reference:
 
         usable = _usable(references, measured, np.isfinite(speed).sum() * network.step)
         if not self.named:
-            usable &= references.stations["mast"].to_numpy() != place["mast"].iloc[0]
+            usable &= references.stations["mast"].to_numpy() != place.names[0]
         if not usable.any():
             if not self.named:
                 return None

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from scipy.ndimage import map_coordinates
 from scipy.special import ndtri
 
@@ -17,9 +16,12 @@ from windfield.energy_yield.reference import Reference
 from windfield.energy_yield.representativeness import representativeness
 from windfield.energy_yield.uncertainty import MEASUREMENT_SD
 from windfield.energy_yield.yields import MWH_A_YEAR_PER_KW
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.height.hourly import monthly_factors
-from windfield.network.network import Network
+from windfield.height.surface import water_share
+from windfield.network.network import Network, places_of
+from windfield.transfer.weighing import LongTerm
 
 # The axes of the table of capacity factors: Weibull k, Weibull c in m/s, and density in kg/m³.
 _SHAPES = np.linspace(0.8, 5, 43)
@@ -44,7 +46,7 @@ class _Months:
         means = ratio(np.bincount(months - 1, speed * weights, 12), shares)
         return cls(shares, np.where(means > 0, means, speed.mean()))
 
-    def factor(self, place: pd.DataFrame, scale: float, height: float) -> float:
+    def factor(self, place: Places, scale: float, height: float) -> float:
         """The mean at ``height`` over that at the place, where speeds are ``scale`` times these."""
         factors = monthly_factors(place, height, scale * self.means)
         return float(np.average(factors, weights=self.shares * self.means))
@@ -71,9 +73,9 @@ class LongTermRatios:
         station_means = known_mean(network.speed, axis=1)
         speed = known_mean(network.speed / station_means[:, None], axis=0)
         centre = Frame.around(network.stations)
-        place = pd.DataFrame({"latitude": [centre.latitude], "longitude": [centre.longitude]})
+        place = Places.at(centre.latitude, centre.longitude)
         if len(network) == 1:
-            place = network.stations
+            place = replace(place, names=network.stations["mast"].to_numpy())
         correction = reference.correct(network, speed, place) if reference else None
         sample = long_term_sample(network, speed, correction)
         mean = sample.moment(speed) / np.nanmean(speed)
@@ -88,15 +90,23 @@ class LongTermRatios:
         """A network's ratios at a height in m. The long term has other seasons than the record."""
         if self.months is None:
             return self
-        usual_place = network.stations.median(numeric_only=True).to_frame().T
+        stations = places_of(network)
+        # A station on the usual surface, at the usual height.
+        by_water = np.argsort(water_share(stations), kind="stable")
+        usual_place = stations[by_water[len(stations) // 2]].at_height(np.median(stations.height))
         usual_speed = float(np.median(known_mean(network.speed, axis=1)))
         record, long_term = (part.factor(usual_place, usual_speed, height) for part in self.months)
         change = long_term / record
         return replace(self, mean=self.mean * change, mean_cube=self.mean_cube * change**3)
 
+    @property
+    def of_mean(self) -> LongTerm:
+        """The correction of the mean speed alone."""
+        return LongTerm(self.mean, self.sd)
+
     def weibull(self, mean: Array, pattern_factor: Array) -> Weibull:
-        """The long-term wind where the record has this mean, and this mean(u³) / mean(u)³."""
-        return weibull_from_moments(mean * self.mean, pattern_factor * mean**3 * self.mean_cube)
+        """The long-term wind with this ``mean``, where the record has this mean(u³) / mean(u)³."""
+        return weibull_from_moments(mean, pattern_factor * self.mean_cube * (mean / self.mean) ** 3)
 
 
 @dataclass(frozen=True)
@@ -119,7 +129,7 @@ class CapacityFactors:
         net_power = gross_power * net_share(installation.losses)
         return cls(installation, air, net_power / turbine.rated_power)
 
-    def at(self, places: pd.DataFrame, k: Array, c: Array) -> Array:
+    def at(self, places: Places, k: Array, c: Array) -> Array:
         """At places whose median wind at the hub has this shape, and this scale in m/s."""
         if self.installation.air_density is None:
             density = self.air.mean_density(places, self.installation.hub_height)
@@ -132,7 +142,7 @@ class CapacityFactors:
         found = map_coordinates(self.table, np.nan_to_num(positions), order=1)
         return np.where(np.isnan(k + c), np.nan, found)
 
-    def p90(self, places: pd.DataFrame, k: Array, c: Array, speed_sd: Array) -> Array:
+    def p90(self, places: Places, k: Array, c: Array, speed_sd: Array) -> Array:
         """In MWh a year, where the long-term mean has this standard deviation as a share.
 
         The shortfalls by the speed and by the losses combine as a root sum of squares of logs.

@@ -9,10 +9,9 @@ from windfield.climate import cycles
 from windfield.core.arrays import Array, distinct
 from windfield.core.messages import Message, listing, option, warning
 from windfield.energy_yield.long_term import LongTermSample
-from windfield.energy_yield.mcp import INTERANNUAL_SD
-from windfield.energy_yield.reference import YEAR, Correction
+from windfield.energy_yield.reference import Correction
 from windfield.energy_yield.uncertainty import Uncertainty
-from windfield.network.network import DAY, Network
+from windfield.network.network import DAY, YEAR, Network
 
 # So many whole years give the interannual variability, and count as the long term.
 _ENOUGH_YEARS = 5
@@ -26,10 +25,6 @@ _NOTABLE_DRIFT = 0.08
 _SIGNIFICANT_T = 4.0
 # A month with under this share of the fullest month's weight is missing.
 _MISSING_SHARE = 0.1
-# The standard deviation of the first two harmonics of the year and of the day, as shares of the
-# mean speed. They are the middle of what networks in Europe, South America and Japan show at 10 m.
-_SEASONAL_CYCLE_SD = (0.12, 0.05)
-_DAILY_CYCLE_SD = (0.19, 0.07)
 
 
 @dataclass(frozen=True)
@@ -55,7 +50,7 @@ def _whole_years(network: Network, speed: Array) -> tuple[Array, Array]:
 def _interannual(network: Network, annual: Array) -> Uncertainty:
     """The standard deviation of ``annual`` means as a share: measured, or else assumed."""
     if len(annual) < _ENOUGH_YEARS or network.is_typical_year:
-        return Uncertainty(INTERANNUAL_SD, estimated=False)
+        return Uncertainty(cycles.INTERANNUAL_SD, estimated=False)
     return Uncertainty(cycles.variation(annual), estimated=True)
 
 
@@ -101,16 +96,6 @@ def _overlap_warnings(name: str, speed: Array, correction: Correction) -> list[M
 def _days_covered(network: Network, speed: Array) -> int:
     dates = network.slots[np.isfinite(speed)] * network.step // DAY
     return round(len(distinct(dates)) * max(network.step / DAY, 1))
-
-
-def _uneven_cycle_sd(shares: Array, harmonic_sds: tuple[float, float]) -> float:
-    """The error of a mean that sees the parts of a cycle with these ``shares``, which sum to 1.
-
-    The cycle's phase is unknown, so harmonic n adds σₙ |Σⱼ wⱼ exp(2πi nj/J)|. That is σₙ for one
-    part alone, and 0 when all parts count alike.
-    """
-    unevenness = np.abs(np.fft.fft(shares))[1 : 1 + len(harmonic_sds)]
-    return float(np.linalg.norm(unevenness * harmonic_sds))
 
 
 def _length_warnings(days: int) -> list[Message]:
@@ -163,11 +148,10 @@ def representativeness(
     σ² = σ²(interannual) / years + σ²(MCP) + σ²(missing seasons) + σ²(missing hours)
     """
     by_month = np.bincount(sample.months - 1, sample.weights, 12)
-    seasons_sd = _uneven_cycle_sd(by_month, _SEASONAL_CYCLE_SD)
+    seasons_sd = cycles.seasons_sd(sample.months, sample.weights)
     hours_sd = 0.0
     if network.has_hours:
-        by_hour = np.bincount(network.local_hours(0.0)[sample.source], sample.weights, 24)
-        hours_sd = _uneven_cycle_sd(by_hour, _DAILY_CYCLE_SD)
+        hours_sd = cycles.hours_sd(network.local_hours(0.0)[sample.source], sample.weights)
     warnings = _month_warnings(name, by_month, correction is not None)
 
     if correction is not None:

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from windfield.climate.cycles import MONTH_DAYS, is_sliver
-from windfield.core.arrays import Array, count_by_time, ratio
+from windfield.core.arrays import Array, count_by_time, ratio, weighted_group_mean
 from windfield.energy_yield.losses import loss_uncertainty, net_share
 from windfield.energy_yield.uncertainty import LIFETIME_YEARS, SpeedBudget, exceeded
 from windfield.models.distribution import SpeedDistribution
-from windfield.models.hourly.scenarios import correlated_noise
+from windfield.models.hourly.scenarios import correlated_noise, usual_memory
 from windfield.network.network import DAY, HOUR
 from windfield.turbine import HOURS_A_YEAR, Turbine
 
@@ -28,8 +28,6 @@ _SHAPE_IN_A_MONTH = 2.1
 _BIN = 0.05
 # The sensitivity is taken between speeds this share lower and higher.
 _NUDGE = 0.05
-# An estimated series errs alike for some hours; this sets how its calm spells are drawn.
-_MEMORY_HOURS = 5.0
 
 
 @dataclass(frozen=True)
@@ -45,6 +43,11 @@ class HubWind:
     hours: Array | None
     step: int
     density: Array
+
+    def monthly_means(self, values: Array) -> Array:
+        """Of a value at each time, from January to December; NaN for a sliver of a month."""
+        means = weighted_group_mean(values, self.weights, self.months - 1, 12)
+        return np.where(is_sliver(np.bincount(self.months - 1, minlength=12)), np.nan, means)
 
     def members(self) -> Array:
         """Equally likely speeds, member × time: one for a measured series of hours."""
@@ -115,16 +118,13 @@ def _operating_shares(speeds: Array, wind: HubWind, turbine: Turbine) -> dict[st
 
 def _through_year_and_day(power: Array, wind: HubWind) -> dict[str, Array]:
     """Energy by month in MWh, and power by hour of day in kW, from the power at each time."""
-
-    def mean_by(groups: Array, size: int) -> Array:
-        totals = np.bincount(groups, power * wind.weights, size)
-        return ratio(totals, np.bincount(groups, wind.weights, size))
-
-    monthly = mean_by(wind.months - 1, 12) * MWH_A_YEAR_PER_KW * MONTH_DAYS / MONTH_DAYS.sum()
-    monthly[is_sliver(np.bincount(wind.months - 1, minlength=12))] = np.nan
+    monthly = wind.monthly_means(power) * MWH_A_YEAR_PER_KW * MONTH_DAYS / MONTH_DAYS.sum()
     if wind.hours is None:
         return {"monthly_mwh": monthly}
-    return {"monthly_mwh": monthly, "diurnal_power": mean_by(wind.hours, 24)}
+    return {
+        "monthly_mwh": monthly,
+        "diurnal_power": weighted_group_mean(power, wind.weights, wind.hours, 24),
+    }
 
 
 def annual_yield(
@@ -158,8 +158,9 @@ def calm_spells(
 ) -> dict[str, float]:
     """The lengths in hours of the stretches below ``cut_in``, in a series on ``slots`` of steps."""
     step_hours = step / HOUR
-    memory = np.exp(-np.arange(48) * step_hours / _MEMORY_HOURS)
-    noise = correlated_noise(np.eye(1), memory, 1, slots, np.random.default_rng(0))[0, 0]
+    noise = correlated_noise(np.eye(1), usual_memory(step), 1, slots, np.random.default_rng(0))[
+        0, 0
+    ]
     drawn = speed.at_score(np.where(speed.scale > _MEASURED_SD, noise, 0.0))
 
     calm = slots[drawn < cut_in]

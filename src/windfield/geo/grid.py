@@ -9,7 +9,7 @@ from windfield.core.arrays import Array
 from windfield.core.checks import check_between, with_value
 from windfield.core.errors import InputError
 from windfield.core.messages import option
-from windfield.geo.sphere import KM_PER_DEGREE, Frame, parallel_scale, unwrap_longitude
+from windfield.geo.sphere import KM_PER_DEGREE, Frame, Positions, parallel_scale, unwrap_longitude
 
 MAX_CELLS = 25_000_000
 _DEFAULT_CELLS_A_SIDE = 200
@@ -33,11 +33,11 @@ def check_box(name: str, box: Box) -> Box:
     return south, west, north, float(east)
 
 
-def box_around(places: pd.DataFrame) -> Box:
+def box_around(places: Positions) -> Box:
     """The places' bounding box with a margin of 8% of its size, and of 5 km at least."""
     frame = Frame.around(places)
-    latitude = places["latitude"].to_numpy()
-    longitude = unwrap_longitude(places["longitude"], frame.longitude)
+    latitude = np.asarray(places.latitude)
+    longitude = unwrap_longitude(places.longitude, frame.longitude)
     shrink = float(parallel_scale(frame.latitude))
     size = max(np.ptp(latitude), np.ptp(longitude) * shrink)
     margin = max(_MARGIN_SHARE * size, _LEAST_MARGIN_KM / KM_PER_DEGREE)

@@ -6,13 +6,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from windfield.core.arrays import Array, ratio
 from windfield.geo.blocks import block_means
-from windfield.geo.sphere import unwrap_longitude
+from windfield.geo.sphere import Positions, unwrap_longitude
 
 # A coordinate far outside any raster, for a place that cannot be projected.
 _NOWHERE = 1e30
@@ -97,9 +96,9 @@ class Raster:
         row = d * x + e * y + f
         return np.asarray(np.array([row, column]) - 0.5)
 
-    def cells_of(self, places: pd.DataFrame) -> Array:
+    def cells_of(self, places: Positions) -> Array:
         """Row and column of each place, likewise."""
-        return self.cells_at(self.project(places["latitude"], places["longitude"]))
+        return self.cells_at(self.project(places.latitude, places.longitude))
 
     def at_points(self, points: Array) -> Array:
         """The values at projected points. ``points`` holds their x and their y, of any shape."""

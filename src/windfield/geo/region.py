@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
 from windfield.core.errors import InputError
 from windfield.geo.grid import Box
+from windfield.geo.sphere import Positions
 
 Outline = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -71,11 +71,11 @@ class Region:
             longitude = eastward
         return latitude.min(), longitude.min(), latitude.max(), longitude.max()
 
-    def contains(self, places: pd.DataFrame) -> Array:
+    def contains(self, places: Positions) -> Array:
         """Whether each place lies in the region or on its edge."""
         import shapely
 
-        x = places["longitude"].to_numpy()
-        y = places["latitude"].to_numpy()
+        x = np.asarray(places.longitude)
+        y = np.asarray(places.latitude)
         inside = [shapely.intersects_xy(self.shape, x + turn, y) for turn in (-360, 0, 360)]
         return np.asarray(np.any(inside, axis=0))

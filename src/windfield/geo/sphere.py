@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
@@ -12,13 +12,24 @@ from scipy.spatial.distance import cdist
 from windfield.core.arrays import Array
 from windfield.core.errors import InputError
 from windfield.core.messages import option
-from windfield.core.tables import column
 
 # The mean radius of the WGS 84 ellipsoid.
 EARTH_RADIUS_KM = 6371.0088
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 # The cosine of 87°. Nearer to a pole, a degree of longitude is taken to shrink no further.
 _LEAST_PARALLEL_SCALE = 0.05
+# It keeps weights finite among stations that are all equally far.
+_LEAST_WEIGHT = 1e-30
+
+
+class Positions(Protocol):
+    """Places, or a table of them: anything with latitudes and longitudes in degrees."""
+
+    @property
+    def latitude(self) -> Array: ...
+
+    @property
+    def longitude(self) -> Array: ...
 
 
 def _unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> Array:
@@ -28,8 +39,8 @@ def _unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> Array:
     return np.array([across * np.cos(lam), across * np.sin(lam), np.sin(phi)]).T
 
 
-def _position_vectors(places: pd.DataFrame) -> Array:
-    return _unit_vectors(column(places, "latitude"), column(places, "longitude"))
+def _position_vectors(places: Positions) -> Array:
+    return _unit_vectors(places.latitude, places.longitude)
 
 
 def parallel_scale(latitude: ArrayLike) -> Array:
@@ -55,8 +66,8 @@ class Frame:
     longitude: float
 
     @classmethod
-    def around(cls, places: pd.DataFrame) -> "Frame":
-        """The frame at the centre of a table with ``latitude`` and ``longitude``."""
+    def around(cls, places: Positions) -> "Frame":
+        """The frame at the centre of these places."""
         x, y, z = _position_vectors(places).mean(axis=0)
         latitude = np.degrees(np.arctan2(z, np.hypot(x, y)))
         longitude = np.degrees(np.arctan2(y, x))
@@ -69,14 +80,14 @@ class Frame:
         north = _unit_vectors(self.latitude + 90.0, self.longitude)
         return np.array([east, north, up]).T
 
-    def points(self, places: pd.DataFrame) -> Array:
+    def points(self, places: Positions) -> Array:
         """East, north and up in km, a row for each place."""
         offsets = _position_vectors(places) - self._axes[:, 2]
         return np.asarray(EARTH_RADIUS_KM * offsets @ self._axes)
 
 
-def distances_km(first: pd.DataFrame, second: pd.DataFrame) -> Array:
-    """Chord distances in km from each row of one table of places to each row of another."""
+def distances_km(first: Positions, second: Positions) -> Array:
+    """Chord distances in km from each of some places to each of others."""
     frame = Frame(0.0, 0.0)
     return np.asarray(cdist(frame.points(first), frame.points(second)))
 
@@ -114,9 +125,23 @@ def to_degrees(x: Array, y: Array, crs: str) -> tuple[Array, Array]:
     return np.where(unknown, np.nan, latitude), np.where(unknown, np.nan, longitude)
 
 
-def nearest(stations: pd.DataFrame, places: pd.DataFrame, count: int = 1) -> tuple[Array, Array]:
+def nearest(stations: Positions, places: Positions, count: int = 1) -> tuple[Array, Array]:
     """The distances in km to each place's nearest stations, and their rows; place × ``count``."""
     frame = Frame(0.0, 0.0)
     tree = KDTree(frame.points(stations))
     km, rows = tree.query(frame.points(places), range(1, count + 1))
     return km, rows
+
+
+def nearby_weights(stations: Positions, places: Positions, count: int) -> tuple[Array, Array]:
+    """The rows of each place's nearest stations and their weights, place × up to ``count``.
+
+    Weights fall with the cube of the distance plus 1 km, and sum to 1. They reach 0 at the next
+    station beyond, so nothing jumps where one station takes another's turn.
+    """
+    km, rows = nearest(stations, places, count + 1)
+    # The tree gives an infinite distance for a station that is not there.
+    closeness = (km + 1) ** -3.0
+    kept = min(count, len(stations.latitude))
+    weights = closeness[:, :kept] - closeness[:, -1:] + _LEAST_WEIGHT
+    return rows[:, :kept], weights / weights.sum(axis=1, keepdims=True)

@@ -1,14 +1,12 @@
 """The roughness that the wind has crossed on its way to a place, by distance and direction."""
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array, known_mean
+from windfield.core.units import SECTORS
 from windfield.geo.raster import Raster
-from windfield.geo.sphere import KM_PER_DEGREE, parallel_scale
+from windfield.geo.sphere import KM_PER_DEGREE, Positions, parallel_scale
 
-# Sectors run clockwise, and the first is centred on north.
-SECTORS = 8
 # In km. An internal boundary layer grows by some 1 m for each 10 to 100 m of fetch, so the wind at
 # 10 m follows the ground within the first two, and the wind above it that within the third.
 DISTANCES_KM = (0.2, 0.6, 2)
@@ -20,10 +18,10 @@ _NEAR_BEARINGS = np.array([-1, 0, 1]) / 3
 _SD_OVER_DISTANCE = 0.5
 
 
-def _steps(raster: Raster, places: pd.DataFrame) -> tuple[Array, Array, Array]:
+def _steps(raster: Raster, places: Positions) -> tuple[Array, Array, Array]:
     """Each place's projected point, and how that moves with one km to true north and to east."""
-    latitude = places["latitude"].to_numpy(float)
-    longitude = places["longitude"].to_numpy(float)
+    latitude = places.latitude
+    longitude = places.longitude
     degrees = 1 / KM_PER_DEGREE
     points = raster.project(latitude, longitude)
     north = raster.project(latitude + degrees, longitude) - points
@@ -31,7 +29,7 @@ def _steps(raster: Raster, places: pd.DataFrame) -> tuple[Array, Array, Array]:
     return points, north, east
 
 
-def upwind_log_roughness(log_roughness: Raster, places: pd.DataFrame, around: Array) -> Array:
+def upwind_log_roughness(log_roughness: Raster, places: Positions, around: Array) -> Array:
     """The mean log of the roughness length in m in each footprint: distance × sector × place.
 
     ``around`` is the mean at each place itself. A footprint without data takes the value of the

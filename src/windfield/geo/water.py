@@ -4,14 +4,13 @@ from functools import lru_cache
 from importlib import resources
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.ndimage import convolve1d, map_coordinates
 from zlib_ng import gzip_ng
 
 from windfield.core.arrays import Array, distinct
-from windfield.geo.sphere import KM_PER_DEGREE, parallel_scale
+from windfield.geo.sphere import KM_PER_DEGREE, Positions, parallel_scale
 
 CELLS_PER_DEGREE = 48
 _COLUMNS = 360 * CELLS_PER_DEGREE
@@ -93,23 +92,27 @@ def _tile(row: int, column: int) -> Array:
     return _window(rows, columns, rows.mean() / CELLS_PER_DEGREE - 90)
 
 
-def water_shares(places: pd.DataFrame) -> Array:
-    """The share of water around each place (place × scale), weighted by exp(−distance / scale)."""
-    from_south_pole = places["latitude"].to_numpy(float) + 90
-    from_date_line = places["longitude"].to_numpy(float) + 180
+def water_shares(latitude: ArrayLike, longitude: ArrayLike) -> Array:
+    """The share of water around each place (place × scale), weighted by exp(−distance / scale).
+
+    It is NaN for a place without a position.
+    """
+    is_placed = np.isfinite(np.asarray(latitude, float) + np.asarray(longitude, float))
+    from_south_pole = np.where(is_placed, latitude, 0) + 90
+    from_date_line = np.where(is_placed, longitude, 0) + 180
     y = from_south_pole * CELLS_PER_DEGREE - 0.5
     x = (from_date_line * CELLS_PER_DEGREE - 0.5) % _COLUMNS
     tiles = (y // _TILE * _COLUMNS + x // _TILE).astype(int)
-    shares = np.empty((len(places), len(SCALES_KM)))
-    for tile in distinct(tiles):
-        inside = tiles == tile
+    shares = np.full((len(is_placed), len(SCALES_KM)), np.nan)
+    for tile in distinct(tiles[is_placed]):
+        inside = is_placed & (tiles == tile)
         at = [y[inside] % _TILE, x[inside] % _TILE]
         for index, layer in enumerate(_tile(*divmod(int(tile), _COLUMNS))):
             shares[inside, index] = map_coordinates(layer, at, order=1)
     return shares
 
 
-def upwind_water(places: pd.DataFrame) -> Array:
+def upwind_water(places: Positions) -> Array:
     """The fetch as the share of water in each direction: scale × place × sector.
 
     Sectors run clockwise from north. The share is weighted by exp(−distance / scale) over 2 and
@@ -120,8 +123,8 @@ def upwind_water(places: pd.DataFrame) -> Array:
     km = np.outer(_FETCH_SCALES_KM, -np.log(quantiles))
     degrees = km[:, :, None, None] / KM_PER_DEGREE
     angles = np.linspace(0, 2 * np.pi, FETCH_SECTORS, endpoint=False)
-    latitude = places["latitude"].to_numpy(float)[:, None]
-    longitude = places["longitude"].to_numpy(float)[:, None]
+    latitude = np.asarray(places.latitude)[:, None]
+    longitude = np.asarray(places.longitude)[:, None]
     north = degrees * np.cos(angles)
     east = degrees * np.sin(angles) / parallel_scale(latitude)
     shares = is_water(latitude + north, longitude + east).mean(axis=1)

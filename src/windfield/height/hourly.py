@@ -1,29 +1,22 @@
-"""Vertical extrapolation of a series: by the stability of the air, or a mast's measured shear."""
+"""Vertical extrapolation of a series: by the stability of the air."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
 from scipy.ndimage import convolve1d, map_coordinates
 
-from windfield.core.arrays import Array, ratio
-from windfield.height import stability
-from windfield.height.laws import PowerLaw, roughness_at, water_share
+from windfield.core.arrays import Array, group_mean, known_mean, ratio
+from windfield.geo.places import Places
+from windfield.height import constants, stability
 from windfield.height.mean_profile import MeanProfile, Surface, hours_within
 from windfield.height.stability import Forcing, node_position
+from windfield.height.surface import roughness_at, water_share
 
 SEASONS = 4
 _HOUR = 3600
 _DAY = 24 * _HOUR
-# The wind aloft changes more slowly than the stability below, so the gain over the lower height is
-# averaged over the hours beside, with these weights.
-_SMOOTHING = np.array([0.1, 0.2, 0.4, 0.2, 0.1])
-# What the profile leaves unexplained in a single hour, in m/s for each unit of ln(z / z_ref).
-# These are Cabauw's, and the buoys' lie between them. Half of it remains in a day's mean.
-_SCATTER_BY_DAY = 0.37
-_SCATTER_AT_NIGHT = 0.53
-_SCATTER_OF_A_MEAN = 0.22
 # Under this sine of its elevation, the sun no longer heats the air.
 _LOW_SUN = 0.25
 # Equally likely speeds of a Rayleigh distribution, over their mean.
@@ -63,31 +56,29 @@ def _smoothed(gain: Array, slots: Array) -> Array:
     """An hourly series on ``slots``, averaged over the hours beside. Gaps stay gaps."""
     even = np.full(slots[-1] + 1, np.nan)
     even[slots] = gain
-    totals = convolve1d(np.nan_to_num(even), _SMOOTHING, mode="constant")
-    weights = convolve1d(np.isfinite(even).astype(float), _SMOOTHING, mode="constant")
+    totals = convolve1d(np.nan_to_num(even), constants.SMOOTHING, mode="constant")
+    weights = convolve1d(np.isfinite(even).astype(float), constants.SMOOTHING, mode="constant")
     return np.where(np.isnan(gain), np.nan, ratio(totals, weights)[slots])
 
 
 @dataclass(frozen=True)
 class SeriesExtrapolation:
-    """From the height of a ``place`` (a table of one row) to ``height`` m, at these ``times``.
+    """From the height of one ``place`` to ``height`` m, at these ``times``.
 
-    ``exponents`` are a mast's own by season and hour, and lead where they are given. The place's
-    longitude must be that at which the sun keeps the times' clock.
+    The place's longitude must be that at which the sun keeps the times' clock.
     """
 
-    place: pd.DataFrame
+    place: Places
     height: float
     times: Times
-    exponents: Array | None = None
 
     @cached_property
     def lower(self) -> float:
         """The height in m that the series starts from."""
-        return float(self.place["height"].iloc[0])
+        return float(self.place.height[0])
 
     def _forcing_at(self, times: pd.DatetimeIndex) -> Forcing:
-        return Forcing.at(times, self.place["latitude"].iloc[0], self.place["longitude"].iloc[0])
+        return Forcing.at(times, self.place.latitude[0], self.place.longitude[0])
 
     @cached_property
     def _forcing(self) -> Forcing:
@@ -128,9 +119,8 @@ class SeriesExtrapolation:
 
     def gain(self, speed: Array) -> Array:
         """What is added to each speed in m/s on the way to the new height; NaN in a gap."""
-        if self.exponents is not None:
-            law = PowerLaw(self.exponents[self.times.season_and_hour])
-            return np.asarray(speed * (law.factor(self.height, self.lower) - 1))
+        if self.height == self.lower:
+            return speed * 0.0
         if not self.times.has_hours:
             return np.asarray(speed * (self._factor_of_means(np.nan_to_num(speed)) - 1))
         gain = speed * (self.hourly_factor(np.nan_to_num(speed)) - 1)
@@ -139,26 +129,49 @@ class SeriesExtrapolation:
             return _smoothed(gain, self.times.slots)
         return np.asarray(gain)
 
+    def raised(self, speed: Array) -> Array:
+        """The speeds in m/s at the new height."""
+        return np.asarray(np.maximum(speed + self.gain(speed), 0.0))
+
     def scatter(self) -> Array:
         """The standard deviation in m/s of each time's true speed about the extrapolated one."""
-        rise = abs(np.log(self.height / self.lower))
-        if not self.times.has_hours:
-            return np.full(len(self.times.slots), _SCATTER_OF_A_MEAN * rise)
+        root_of_rise = np.sqrt(abs(self.height - self.lower))
+        if not (self.times.has_hours and root_of_rise):
+            return np.full(len(self.times.slots), constants.SCATTER_OF_A_MEAN * root_of_rise)
         by_day = self._forcing.sun > _LOW_SUN
-        return np.asarray(np.where(by_day, _SCATTER_BY_DAY, _SCATTER_AT_NIGHT) * rise)
+        rate = np.where(by_day, constants.SCATTER_BY_DAY, constants.SCATTER_AT_NIGHT)
+        return np.asarray(rate * root_of_rise)
 
 
-def through_the_year(place: pd.DataFrame, height: float) -> SeriesExtrapolation:
+def on_the_suns_clock(sensor: Places, speed: Array, times: Times, is_utc: bool) -> Places:
+    """One sensor, at the longitude where the sun keeps the time of its timestamps.
+
+    Local timestamps are near solar time already. Without a position, the daily cycle of a low
+    sensor's wind shows where the afternoon lies.
+    """
+    if is_utc and sensor.is_placed[0]:
+        return sensor
+    longitude = 0.0
+    if is_utc and times.has_hours and sensor.height[0] <= constants.ALOFT_HEIGHTS[1]:
+        by_hour = group_mean(speed, times.middles.hour.to_numpy(), 24)
+        phases = np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
+        first_harmonic = np.nansum((by_hour - known_mean(by_hour)) * phases)
+        windiest_hour = np.angle(first_harmonic) * 24 / (2 * np.pi)
+        longitude = 15 * (constants.WINDIEST_HOUR - windiest_hour)
+    return replace(sensor, longitude=np.array([longitude]))
+
+
+def through_the_year(place: Places, height: float) -> SeriesExtrapolation:
     """The step on a day amid each month. Time 24 (month − 1) + h is the hour h in UTC."""
     mid_months = pd.date_range("2001-01-01", periods=12, freq="MS") + pd.Timedelta(days=14)
     hours = pd.to_timedelta(np.tile(np.arange(24) + 0.5, 12), "h")
     times = Times(mid_months.repeat(24) + hours, np.arange(12 * 24), _HOUR)
-    # Timestamps without a zone or a position are taken to keep the sun's time.
-    keeps_utc = place["longitude"].notna().all() and np.all(place.get("clock_known", 1))
-    return SeriesExtrapolation(place if keeps_utc else place.assign(longitude=0.0), height, times)
+    # Timestamps without a position are taken to keep the sun's time.
+    place = replace(place, longitude=np.nan_to_num(place.longitude))
+    return SeriesExtrapolation(place, height, times)
 
 
-def monthly_factors(place: pd.DataFrame, height: float, means: Array) -> Array:
+def monthly_factors(place: Places, height: float, means: Array) -> Array:
     """The mean speed at ``height`` over that at a place's own, for each calendar month.
 
     ``means`` are the months' speeds in m/s at the place, which are taken as Rayleigh's.

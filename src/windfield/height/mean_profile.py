@@ -14,25 +14,22 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.ndimage import map_coordinates
 
-from windfield.core.arrays import Array
+from windfield.core.arrays import Array, even_shares
 from windfield.core.units import DEFAULT_HEIGHT
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
-from windfield.height import stability
-from windfield.height.laws import roughness_at, water_share
+from windfield.height import constants, stability
 from windfield.height.stability import SEASON_NODES, SPEED_NODES, SUN_NODES, Forcing, node_position
+from windfield.height.surface import roughness_at, water_share
 
 # The values at which the profile is tabulated: m, m, a share, and the mean at 10 m in m/s.
 _HEIGHTS = DEFAULT_HEIGHT * 2.0 ** np.array([-5, -3, -2, -1, *np.arange(-0.5, 6, 0.5), 7])
 _ROUGHNESSES = np.array([1e-4, 1e-3, 5e-3, 0.015, 0.04, 0.1, 0.2, 0.35, 0.6, 1.0])
 _WATER_SHARES = np.array([0, 0.3, 0.65, 1])
 _MEAN_SPEEDS = np.array([0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8.5, 10, 13, 18])
-# On land the wind at 10 m grows by this share with the sine of the sun's elevation. Networks in
-# Europe and South America show 0.35 to 0.75.
-_DAILY_CYCLE = 0.55
 # A long record is sampled at so many times.
 _MOST_TIMES = 3000
-# Steps of the golden ratio fall evenly on every hour of the day.
-_EVEN_SHARES = np.arange(_MOST_TIMES) * 0.618033988749895 % 1
+_EVEN_SHARES = even_shares(_MOST_TIMES)
 _DAY = 86_400
 
 
@@ -58,7 +55,7 @@ def _node_shares(values: Array, nodes: Array) -> Array:
 def _speed_shares(time_shares: Array) -> Array:
     """The share of the time at each node, as water × mean speed × sun × season × speed."""
     mean_sun = time_shares.sum(axis=1) @ SUN_NODES
-    cycle = 1 + _DAILY_CYCLE * np.outer(1 - _WATER_SHARES, SUN_NODES - mean_sun)
+    cycle = 1 + constants.DAILY_CYCLE * np.outer(1 - _WATER_SHARES, SUN_NODES - mean_sun)
     means = _MEAN_SPEEDS[None, :, None] * cycle[:, None, :]
     edges = (SPEED_NODES[1:] + SPEED_NODES[:-1]) / 2
     share_below = 1 - np.exp(-np.pi / 4 * (edges / means[..., None]) ** 2)
@@ -94,8 +91,8 @@ class Surface:
     water: Array
 
     @classmethod
-    def of(cls, places: pd.DataFrame) -> "Surface":
-        """From the places' covariates."""
+    def of(cls, places: Places) -> "Surface":
+        """Of these places."""
         roughness = node_position(np.log(roughness_at(places)), np.log(_ROUGHNESSES))
         return cls(roughness, node_position(water_share(places), _WATER_SHARES))
 
@@ -183,7 +180,7 @@ class PeriodProfiles:
     without dates have a step of 0, and stand for a whole year.
     """
 
-    def __init__(self, stations: pd.DataFrame, times: Sequence[Array], step: int) -> None:
+    def __init__(self, stations: Places, times: Sequence[Array], step: int) -> None:
         self._stations = stations
         self._times = times
         self._step = step

@@ -14,28 +14,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from windfield.core.arrays import Array
+from windfield.height import constants
 
 _VON_KARMAN = 0.4
 _GRAVITY = 9.81  # m/s²
 _KELVIN = 283.0  # a mild climate's air
 _HEAT_CAPACITY = 1240.0  # J/(m³ K), of air
-# The share of the sky under cloud: the mean of the globe, and of north-west Europe.
-_CLOUD = 2 / 3
-# In m. Shorter Obukhov lengths belong to a layer too shallow to reach a hub. The stable limit was
-# chosen with the Cabauw mast in view.
-_SHORTEST_STABLE_LENGTH = 50.0
-_SHORTEST_UNSTABLE_LENGTH = 10.0
-# In m, with the remains of the day's mixed layer. It too was chosen with Cabauw in view.
-_STABLE_LAYER_DEPTH = 800.0
-# The profile holds only above the roughness elements, so z counts as at least this many z₀.
-_LEAST_HEIGHT_IN_ROUGHNESS = 5.0
 _ITERATIONS = 15
-
-# How much warmer the air is than the sea, in K. It is warmest in mid-May, in the north, and has no
-# season in the tropics. These effective values were chosen with four buoys in view.
-_MEAN_SEA_CONTRAST = -0.15
-_SEASONAL_SEA_CONTRAST = 0.3
-_WARMEST_DAY = 135
+# The sea's season fades from this latitude to the equator.
 _MIDDLE_LATITUDE = 45.0
 
 # The values at which profiles are tabulated: the sine of the sun's elevation, the sea's season, and
@@ -80,15 +66,15 @@ class Forcing:
 
         # The sign of the latitude turns the year around in the south.
         strength = np.clip(latitude / _MIDDLE_LATITUDE, -1, 1)
-        sea_season = strength * np.cos(2 * np.pi * (day - _WARMEST_DAY) / 365.25)
+        sea_season = strength * np.cos(2 * np.pi * (day - constants.WARMEST_DAY) / 365.25)
         return cls(np.maximum(sun, 0.0), sea_season[day_of_time])
 
 
 def _land_heat_flux(sun: ArrayLike) -> Array:
     """The sensible heat flux over grass in W/m², by the scheme of Holtslag and van Ulden."""
-    sunlight = np.maximum(990 * np.asarray(sun) - 30, 0) * (1 - 0.75 * _CLOUD**3.4)
+    sunlight = np.maximum(990 * np.asarray(sun) - 30, 0) * (1 - 0.75 * constants.CLOUD_COVER**3.4)
     absorbed = (1 - 0.23) * sunlight
-    long_wave = 5.31e-13 * _KELVIN**6 + 60 * _CLOUD - 5.67e-8 * _KELVIN**4
+    long_wave = 5.31e-13 * _KELVIN**6 + 60 * constants.CLOUD_COVER - 5.67e-8 * _KELVIN**4
     net_radiation = (absorbed + long_wave) / 1.12
     # The ground takes a tenth, and at 10 °C evaporation takes 56% of the rest and 20 W/m² more.
     return np.asarray(0.44 * 0.9 * net_radiation - 20)
@@ -98,7 +84,7 @@ def _land_temperature_scale(sun: Array, friction_velocity: Array) -> Array:
     """θ* in K: from the heat flux by day, and about constant at night."""
     flux = _land_heat_flux(sun)
     by_day = -flux / (_HEAT_CAPACITY * friction_velocity)
-    at_night = 0.09 * (1 - 0.5 * _CLOUD**2)
+    at_night = 0.09 * (1 - 0.5 * constants.CLOUD_COVER**2)
     darkness = flux / _land_heat_flux(0.0)
     return np.where(flux > 0, by_day, at_night * darkness)
 
@@ -117,10 +103,10 @@ def _psi(zeta: Array) -> Array:
 def profile(height: ArrayLike, roughness: ArrayLike, inverse_length: Array) -> Array:
     """κ u / u* at a height in m, over a roughness in m, for this 1 / L in 1/m."""
     roughness = np.asarray(roughness)
-    height = np.maximum(height, _LEAST_HEIGHT_IN_ROUGHNESS * roughness)
+    height = np.maximum(height, constants.LEAST_HEIGHT_IN_ROUGHNESS * roughness)
     correction = _psi(height * inverse_length)
     # The stress falls off toward the top of the boundary layer, and a stable one is shallow.
-    fading = np.maximum(1 - height / (2 * _STABLE_LAYER_DEPTH), 0.5)
+    fading = np.maximum(1 - height / (2 * constants.STABLE_LAYER_DEPTH), 0.5)
     correction = np.where(inverse_length > 0, fading * correction, correction)
     return np.asarray(np.log(height / roughness) - correction)
 
@@ -133,7 +119,9 @@ def inverse_obukhov_length(height: float, roughness: ArrayLike, water: ArrayLike
     roughness = np.asarray(roughness, float)[..., None, None, None]
     water = np.asarray(water, float)[..., None, None, None]
     sun = SUN_NODES[:, None, None]
-    sea_contrast = _MEAN_SEA_CONTRAST + _SEASONAL_SEA_CONTRAST * SEASON_NODES[:, None]
+    sea_contrast = (
+        constants.MEAN_SEA_CONTRAST + constants.SEASONAL_SEA_CONTRAST * SEASON_NODES[:, None]
+    )
 
     # L depends on u*, and u* on L. Starting from neutral air finds the least stable solution.
     inverse_length = np.zeros(())
@@ -146,8 +134,8 @@ def inverse_obukhov_length(height: float, roughness: ArrayLike, water: ArrayLike
         buoyancy = _VON_KARMAN * _GRAVITY * temperature_scale / _KELVIN
         inverse_length = np.clip(
             buoyancy / friction_velocity**2,
-            -1 / _SHORTEST_UNSTABLE_LENGTH,
-            1 / _SHORTEST_STABLE_LENGTH,
+            -1 / constants.SHORTEST_UNSTABLE_LENGTH,
+            1 / constants.SHORTEST_STABLE_LENGTH,
         )
     return inverse_length
 

@@ -1,28 +1,25 @@
 """The profile of a storm. So strong a wind mixes the air, which is then neutral."""
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
-from windfield.core.tables import columns
-from windfield.geo.covariates import LOG_ROUGHNESS
-from windfield.height.laws import LogLaw, roughness_at, water_share
+from windfield.geo.places import Places
+from windfield.height import constants
+from windfield.height.laws import LogLaw
 from windfield.height.masts import shear_by_group
+from windfield.height.surface import roughness_at, water_share
 
-# Roughness lengths in m, of the terrain categories 0 and II of EN 1991-1-4: the sea, which a storm
-# makes rough, and land as open as a weather station's.
-_STORMY_SEA = 0.003
-_OPEN_LAND = 0.05
 # A mast's shear in storms is that of this share of its windiest times.
 _STORMY_SHARE = 0.02
 
 
-def neutral_law(places: pd.DataFrame) -> LogLaw:
+def neutral_law(places: Places) -> LogLaw:
     """The log law of each place, over the raster's roughness or else by the water mask."""
     water = water_share(places)
-    by_mask = _OPEN_LAND ** (1 - water) * _STORMY_SEA**water
-    has_raster = np.isfinite(columns(places, LOG_ROUGHNESS)[:, 1])
-    return LogLaw(np.where(has_raster, np.maximum(roughness_at(places), _STORMY_SEA), by_mask))
+    at_sea = constants.STORMY_SEA_ROUGHNESS
+    by_mask = constants.OPEN_LAND_ROUGHNESS ** (1 - water) * at_sea**water
+    has_raster = np.isfinite(places.log_roughness[:, 1])
+    return LogLaw(np.where(has_raster, np.maximum(roughness_at(places), at_sea), by_mask))
 
 
 def storm_shear(speed: Array, heights: Array) -> float:

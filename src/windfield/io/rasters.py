@@ -13,10 +13,11 @@ from windfield.core.checks import check_choice
 from windfield.core.errors import InputError
 from windfield.core.messages import listing, note, option
 from windfield.core.progress import step
-from windfield.geo.covariates import BUILT_IN, LoadedTerrain
 from windfield.geo.grid import Box, box_around
+from windfield.geo.places import VARIABLE_NAMES
 from windfield.geo.raster import Raster
 from windfield.geo.sphere import KM_PER_DEGREE
+from windfield.geo.terrain import LoadedTerrain
 from windfield.io.bands import Band, elevations, within
 from windfield.io.raster_file import open_raster
 from windfield.io.roughness import from_land_cover, from_lengths
@@ -62,7 +63,14 @@ class Terrain:
         if self.roughness and self.land_cover:
             raise InputError("Roughness and land cover say the same thing. Give one of them.")
         for name in self.covariates:
-            taken = name in (*STATION_COLUMNS, *MEASURED, *BUILT_IN, "station", "time", "flags")
+            taken = name in (
+                *STATION_COLUMNS,
+                *MEASURED,
+                *VARIABLE_NAMES,
+                "station",
+                "time",
+                "flags",
+            )
             if taken or not re.fullmatch(r"[a-z][a-z0-9_]*", name):
                 raise InputError(f"A covariate cannot be named {name!r}. Use a name such as atlas.")
 

@@ -1,8 +1,7 @@
 """An hourly model's series at any height. Every model takes this one step.
 
 A model predicts where the wind is best known: at the height of the station at a site, or else at
-the network's usual one. From there the series follows the stability of the air hour by hour, or a
-mast's measured shear.
+the network's usual one. From there the series follows the stability of the air hour by hour.
 """
 
 from collections.abc import Callable
@@ -11,40 +10,29 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array, known_mean, ratio
-from windfield.core.tables import columns
-from windfield.geo.covariates import SHEAR_BY_TIME
-from windfield.height.footprint import at_measured_height, on_the_stations_ground, station_at
+from windfield.geo.places import Places
+from windfield.height import constants
+from windfield.height.footprint import at_measured_height, on_the_stations_ground
 from windfield.height.hourly import SeriesExtrapolation, Times
 from windfield.height.uncertainty import exponent_sd, network_complexity, shelter_share
 from windfield.models.contracts import DrawsScenarios, Estimate, FittedSeries, MapFit, SeriesFit
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.hourly.auto import AutoSeries
 from windfield.models.station_means import monthly_means
-from windfield.network.network import Network, times_of
+from windfield.network.network import Network, places_of, times_of
 from windfield.network.summaries import summary
-
-# The share of an estimated hour's error variance at 10 m that is the site's own hedges and
-# buildings, and fades with them. It was chosen with the Cabauw mast in view.
-_LOCAL_SHARE = 0.3
 
 
 def _raised(weather: SpeedDistribution, step: SeriesExtrapolation) -> SpeedDistribution:
-    """One site's weather at the new height, from its values a standard deviation each way."""
-    lower = weather.at_score(-1.0)
-    upper = weather.at_score(1.0)
-    lower_gain = step.gain(lower)
-    upper_gain = step.gain(upper)
-    location = weather.location + (lower_gain + upper_gain) / 2
-    stretch = 1 + np.nan_to_num(ratio(upper_gain - lower_gain, upper - lower))
-    # A stronger wind below is never a weaker one above.
-    scale = weather.scale * np.maximum(stretch, 0.5)
+    """One site's weather at the new height, where it has lost some of its local noise."""
+    raised = weather.plus(step.gain)
     shelter_below, shelter_above = shelter_share(np.array([step.lower, step.height]))
-    kept_variance = 1 - _LOCAL_SHARE * max(shelter_below - shelter_above, 0.0)
-    mean = known_mean(SpeedDistribution(location, scale).mean)
-    return SpeedDistribution(location, scale * np.sqrt(kept_variance)).with_time_mean(mean)
+    shelter_lost = max(shelter_below - shelter_above, 0.0)
+    kept_variance = 1 - constants.LOCAL_SHARE_OF_HOURLY_ERROR * shelter_lost
+    narrowed = SpeedDistribution(raised.location, raised.scale * np.sqrt(kept_variance))
+    return narrowed.with_time_mean(known_mean(raised.mean))
 
 
 @dataclass(frozen=True)
@@ -64,7 +52,7 @@ class AtAnyHeight:
         return cls(fit(network), network, map_fit)
 
     @cached_property
-    def _site_means_at(self) -> Callable[[pd.DataFrame], Estimate]:
+    def _site_means_at(self) -> Callable[[Places], Estimate]:
         if isinstance(self.model, AutoSeries):
             return self.model.map.predict_whole_record
         assert self.map_fit is not None
@@ -77,26 +65,17 @@ class AtAnyHeight:
 
     @cached_property
     def _complexity(self) -> float:
-        return network_complexity(self.network.stations)
+        return network_complexity(places_of(self.network))
 
-    def _mast_exponents(self, site: pd.DataFrame) -> Array | None:
-        """The shear by season and hour of a mast at the site, if there is one."""
-        stations = self.network.stations
-        if SHEAR_BY_TIME[0] not in stations:
-            return None
-        rows, is_there = station_at(site, stations)
-        exponents = columns(stations.iloc[rows], SHEAR_BY_TIME)[0]
-        return exponents if is_there[0] and np.isfinite(exponents).all() else None
-
-    def _step(self, site: pd.DataFrame, height: float) -> SeriesExtrapolation:
+    def _step(self, site: Places, height: float) -> SeriesExtrapolation:
         if self.map_fit is None:
-            site = on_the_stations_ground(site, self.network.stations)
-        return SeriesExtrapolation(site, height, self._times, self._mast_exponents(site))
+            site = on_the_stations_ground(site, places_of(self.network))
+        return SeriesExtrapolation(site, height, self._times)
 
-    def extrapolated(self, speed: SpeedDistribution, sites: pd.DataFrame) -> SpeedDistribution:
+    def extrapolated(self, speed: SpeedDistribution, sites: Places) -> SpeedDistribution:
         """At the sites' own heights, from their ``speed`` where it is best known."""
-        below = at_measured_height(sites, self.network.stations)
-        rises = np.log(sites["height"].to_numpy() / below["height"].to_numpy())
+        below = at_measured_height(sites, places_of(self.network))
+        rises = np.log(sites.height / below.height)
         if not rises.any():
             return speed
         mapped = None if self.map_fit is None else self._site_means_at(sites)
@@ -104,7 +83,7 @@ class AtAnyHeight:
 
         rows = [speed[row] for row in range(len(sites))]
         for row in np.flatnonzero(rises):
-            step = self._step(below.iloc[[row]], sites["height"].iloc[row])
+            step = self._step(below[row], float(sites.height[row]))
             weather_below = speed[row].given_site_mean()
             weather = _raised(weather_below, step)
             # The scatter was measured from a real sensor, and so holds its local noise. The weather
@@ -120,19 +99,19 @@ class AtAnyHeight:
                 rows[row] = weather.with_errors(persistent_sd, scatter)
         return SpeedDistribution.stacked(rows)
 
-    def predict(self, sites: pd.DataFrame) -> SpeedDistribution:
+    def predict(self, sites: Places) -> SpeedDistribution:
         """The speed, site × time. Under the default model, its mean is the map's at that height."""
-        below = at_measured_height(sites, self.network.stations)
+        below = at_measured_height(sites, places_of(self.network))
         return self.extrapolated(self.model.predict(below), sites)
 
     def scenarios(
-        self, sites: pd.DataFrame, count: int, rng: np.random.Generator, new_days: bool
+        self, sites: Places, count: int, rng: np.random.Generator, new_days: bool
     ) -> Array:
         """Speeds in m/s, site × scenario × time, each extrapolated as a measured series is."""
         assert isinstance(self.model, DrawsScenarios)
-        below = at_measured_height(sites, self.network.stations)
+        below = at_measured_height(sites, places_of(self.network))
         drawn = self.model.scenarios(below, count, rng, new_days)
-        moved = np.flatnonzero(below["height"] != sites["height"])
+        moved = np.flatnonzero(below.height != sites.height)
         if not len(moved):
             return drawn
 
@@ -142,11 +121,11 @@ class AtAnyHeight:
         exponents = ratio(wanted.relative_persistent_sd, speed.relative_persistent_sd)
         exponents = np.nan_to_num(exponents, nan=1.0)
         for row in moved:
-            step = self._step(below.iloc[[row]], sites["height"].iloc[row])
+            step = self._step(below[row], float(sites.height[row]))
             mean_errors = known_mean(drawn[row], axis=1) / known_mean(speed[row].mean)
             for scenario, mean_error in enumerate(mean_errors):
                 weather = drawn[row, scenario] / mean_error
-                raised = np.maximum(weather + step.gain(weather), 0.0)
+                raised = step.raised(weather)
                 mean = known_mean(wanted[row].mean) * mean_error ** exponents[row]
                 drawn[row, scenario] = raised * mean / known_mean(raised)
         return drawn

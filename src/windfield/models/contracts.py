@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array, ratio
-from windfield.height.extrapolation import MeanWind
+from windfield.geo.places import Places
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.station_means import StationMeans
 from windfield.network.network import Network
@@ -26,26 +25,21 @@ class Estimate:
     outside: Array | None = None
 
     @property
-    def whole_record(self) -> MeanWind:
-        """The first period's mean, with its variance as a lognormal's."""
-        relative_sd = ratio(self.sd[0], self.mean[0])
-        return MeanWind(self.mean[0], np.log1p(relative_sd**2))
+    def log_variance(self) -> Array:
+        """The variance of the first period's log, as a lognormal's."""
+        return np.asarray(np.log1p(ratio(self.sd[0], self.mean[0]) ** 2))
 
 
-class Estimator(Protocol):
-    """Anything that gives a value for each period at any place, and so can be blended."""
-
-    def predict(self, places: pd.DataFrame) -> Estimate:
-        """Estimate at places with latitude, longitude, height and the stations' covariates."""
-
-
-class FittedMap(Estimator, Protocol):
+class FittedMap(Protocol):
     """A map method that has seen its stations, and estimates mean speeds."""
 
-    def predict_whole_record(self, places: pd.DataFrame) -> Estimate:
+    def predict(self, places: Places) -> Estimate:
+        """Estimate each period at each place's own height."""
+
+    def predict_whole_record(self, places: Places) -> Estimate:
         """The first period of :meth:`predict` alone."""
 
-    def correlation(self, places: pd.DataFrame) -> Array:
+    def correlation(self, places: Places) -> Array:
         """The correlation between the errors of the mean speeds at these places."""
 
     def describe(self) -> dict[str, Any]:
@@ -55,7 +49,7 @@ class FittedMap(Estimator, Protocol):
 class FittedSeries(Protocol):
     """An hourly model that has seen its network."""
 
-    def predict(self, sites: pd.DataFrame) -> SpeedDistribution:
+    def predict(self, sites: Places) -> SpeedDistribution:
         """The speed at each site (rows) and each time of the network (columns)."""
 
     def describe(self) -> dict[str, Any]:
@@ -67,7 +61,7 @@ class DrawsScenarios(Protocol):
     """An hourly model that can also draw whole trajectories."""
 
     def scenarios(
-        self, sites: pd.DataFrame, count: int, rng: np.random.Generator, new_days: bool
+        self, sites: Places, count: int, rng: np.random.Generator, new_days: bool
     ) -> Array:
         """Speeds in m/s, site × scenario × time, of the observed days or of new ones."""
 

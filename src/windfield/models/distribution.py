@@ -1,8 +1,6 @@
 """The predictive distribution of a wind speed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,23 +47,28 @@ def _integral_of_squared_cdf(score: Array) -> Array:
     return np.asarray(by_parts - remainder)
 
 
-@dataclass(frozen=True)
 class SpeedDistribution:
     """Speed = max(Z, 0) in m/s, with Z normal; the last axis is time.
 
     What a normal model puts below zero becomes the probability of a calm, so no mean, quantile or
     draw is negative. ``persistent_sd`` is the part of ``scale`` that belongs to the site, and so
     does not average out over time; it is None for a model that cannot tell.
-    ``vertical_sd`` is the part that vertical extrapolation adds beside that, if any.
+    ``vertical_sd`` is the part that the way from a source adds beside that, if any. It is an error
+    of each time, and no part of the wind's own distribution.
     """
 
-    location: Array
-    scale: Array
-    persistent_sd: Array | None = None
-    vertical_sd: Array | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "scale", np.maximum(self.scale, _LEAST_SCALE))
+    def __init__(
+        self,
+        location: Array,
+        scale: Array,
+        persistent_sd: Array | None = None,
+        vertical_sd: Array | None = None,
+    ) -> None:
+        self.location = location
+        self.scale = np.maximum(scale, _LEAST_SCALE)
+        self.persistent_sd = persistent_sd
+        self.vertical_sd = vertical_sd
+        self._mean: Array | None = None
 
     @classmethod
     def stacked(cls, rows: Sequence["SpeedDistribution"]) -> "SpeedDistribution":
@@ -85,13 +88,13 @@ class SpeedDistribution:
         )
 
     def _with_each(self, change: Callable[[Array], Array]) -> "SpeedDistribution":
-        """The distribution with each array selected or scaled. A known mean follows alike."""
+        """The distribution with each array selected or scaled."""
         errors = [
             None if sd is None else change(sd) for sd in (self.persistent_sd, self.vertical_sd)
         ]
         changed = SpeedDistribution(change(self.location), change(self.scale), *errors)
-        if "mean" in vars(self):
-            vars(changed)["mean"] = change(self.mean)
+        if self._mean is not None:
+            changed._mean = change(self._mean)
         return changed
 
     def __getitem__(self, index: Any) -> "SpeedDistribution":
@@ -100,6 +103,17 @@ class SpeedDistribution:
     def times(self, factor: Array | float) -> "SpeedDistribution":
         """The distribution of the speed multiplied by a positive factor."""
         return self._with_each(lambda values: values * factor)
+
+    def plus(self, gain: Callable[[Array], Array]) -> "SpeedDistribution":
+        """With a ``gain`` that depends on the speed, as it is one standard deviation each way."""
+        lower = self.at_score(-1.0)
+        upper = self.at_score(1.0)
+        lower_gain = gain(lower)
+        upper_gain = gain(upper)
+        stretch = 1 + np.nan_to_num(ratio(upper_gain - lower_gain, upper - lower))
+        # A stronger wind never becomes a weaker one.
+        scale = self.scale * np.maximum(stretch, 0.5)
+        return SpeedDistribution(self.location + (lower_gain + upper_gain) / 2, scale)
 
     def with_time_mean(self, wanted: Array | float) -> "SpeedDistribution":
         """Scaled so that its mean over time is ``wanted``, in m/s."""
@@ -113,6 +127,11 @@ class SpeedDistribution:
             return np.full(self.location.shape[:-1], np.nan)
         mean_speed = known_mean(np.abs(self.location), axis=-1)
         return ratio(known_mean(self.persistent_sd, axis=-1), mean_speed)
+
+    @property
+    def scatter(self) -> Array:
+        """The ``vertical_sd``, and 0 without one."""
+        return 0 * self.location if self.vertical_sd is None else self.vertical_sd
 
     def with_errors(
         self, persistent_sd: Array | None, vertical_sd: Array | None
@@ -144,10 +163,12 @@ class SpeedDistribution:
             current = self.location * current + from_scale
         return np.asarray(np.maximum(current, 0.0))
 
-    @cached_property
+    @property
     def mean(self) -> Array:
-        """Mean in m/s."""
-        return self.moment(1)
+        """Mean in m/s. It is kept, and follows the distribution when that is scaled."""
+        if self._mean is None:
+            self._mean = self.moment(1)
+        return self._mean
 
     @property
     def sd(self) -> Array:

@@ -9,16 +9,15 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-import pandas as pd
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from windfield.core.arrays import Array, ratio
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame, spatial_order
 from windfield.models.contracts import (
     DrawsScenarios,
     Estimate,
-    Estimator,
     FittedMap,
     FittedSeries,
     SeriesFit,
@@ -26,7 +25,7 @@ from windfield.models.contracts import (
 )
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.station_means import StationMeans
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 from windfield.network.summaries import part_of
 
 # These three are assumed.
@@ -40,7 +39,7 @@ _TINY_KM = 1e-9
 # A model of a series holds its stations' data, so few are kept in memory.
 _MOST_SERIES_KEPT = 4
 
-_Model = TypeVar("_Model", bound=Estimator, covariant=True)
+_Model = TypeVar("_Model", covariant=True)
 
 
 class Partition:
@@ -49,7 +48,7 @@ class Partition:
     ``members`` holds a mask of the stations for each, with at least the ``size`` nearest.
     """
 
-    def __init__(self, stations: pd.DataFrame, cell: int, size: int) -> None:
+    def __init__(self, stations: Places, cell: int, size: int) -> None:
         self._frame = Frame.around(stations)
         points = self._frame.points(stations)
         halvings = round(np.log2(len(points) / cell))
@@ -58,7 +57,7 @@ class Partition:
         self._centres = np.array([points[rows].mean(axis=0) for rows in cells])
         self.members = self._choose_members(stations, size)
 
-    def _choose_members(self, stations: pd.DataFrame, size: int) -> list[Array]:
+    def _choose_members(self, stations: Places, size: int) -> list[Array]:
         """Each neighbourhood's stations, as a mask.
 
         Wherever a neighbourhood has a say, it must know what was measured there. So beside those
@@ -76,20 +75,20 @@ class Partition:
             members.append(is_member)
         return members
 
-    def _weights(self, places: pd.DataFrame) -> Array:
+    def _weights(self, places: Places) -> Array:
         """The weights of the blend, place × neighbourhood. Each row sums to 1."""
         km = cdist(self._frame.points(places), self._centres) + _TINY_KM
         excess = km / km.min(axis=1, keepdims=True) - 1
         weights = np.maximum(1 - excess / _FADE, 0) ** 2
         return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
-    def shares(self, places: pd.DataFrame) -> Iterator[tuple[int, Array]]:
+    def shares(self, places: Places) -> Iterator[tuple[int, Array]]:
         """Each neighbourhood that has a say at any of the places, and its weight at each."""
         weights = self._weights(places)
         for number in np.flatnonzero(weights.any(axis=0)):
             yield int(number), weights[:, number]
 
-    def homes(self, places: pd.DataFrame) -> Iterator[tuple[int, Array]]:
+    def homes(self, places: Places) -> Iterator[tuple[int, Array]]:
         """Each neighbourhood that is the nearest to any of the places, and those places' rows."""
         home = self._weights(places).argmax(axis=1)
         for number in np.unique(home):
@@ -122,7 +121,7 @@ class _WeightedMean:
 
 
 class MapBlend(Generic[_Model]):
-    """The neighbourhoods' estimators as one. It is a ``FittedMap`` if they are."""
+    """The neighbourhoods' models as one. It is a ``FittedMap`` if they are."""
 
     def __init__(
         self, fit: Callable[[StationMeans], _Model], means: StationMeans, partition: Partition
@@ -142,22 +141,21 @@ class MapBlend(Generic[_Model]):
         """Use these maps of its neighbourhoods, and spare fitting them again."""
         self._models.update(maps)
 
-    def predict(self, places: pd.DataFrame) -> Estimate:
+    def predict(self: "MapBlend[FittedMap]", places: Places) -> Estimate:
         """The weighted mean of each array of the neighbourhoods' estimates."""
-        return self._blend(places, lambda model, part: model.predict(part))
+        return self.blend(places, lambda model, rows: model.predict(places[rows]))
 
-    def predict_whole_record(self: "MapBlend[FittedMap]", places: pd.DataFrame) -> Estimate:
+    def predict_whole_record(self: "MapBlend[FittedMap]", places: Places) -> Estimate:
         """The first period alone."""
-        return self._blend(places, lambda model, part: model.predict_whole_record(part))
+        return self.blend(places, lambda model, rows: model.predict_whole_record(places[rows]))
 
-    def _blend(
-        self, places: pd.DataFrame, predict: Callable[[_Model, pd.DataFrame], Estimate]
-    ) -> Estimate:
+    def blend(self, places: Places, predict: Callable[[_Model, Array], Estimate]) -> Estimate:
+        """The weighted mean of what each model predicts for its mask of the places."""
         mean = _WeightedMean()
         sd = _WeightedMean()
         outside = _WeightedMean()
         for number, weights in self._partition.shares(places):
-            estimate = predict(self._model(number), places[weights > 0])
+            estimate = predict(self._model(number), weights > 0)
             mean.add(weights, estimate.mean.T)
             sd.add(weights, estimate.sd.T)
             if estimate.outside is not None:
@@ -165,14 +163,14 @@ class MapBlend(Generic[_Model]):
         share_outside = None if outside.is_empty else outside.result().T
         return Estimate(mean.result().T, sd.result().T, share_outside)
 
-    def correlation(self: "MapBlend[FittedMap]", places: pd.DataFrame) -> Array:
+    def correlation(self: "MapBlend[FittedMap]", places: Places) -> Array:
         """The correlation of the errors, place × place. It fades with the blend's weights."""
         matrix = np.zeros((len(places), len(places)))
         for number, weights in self._partition.shares(places):
             rows = np.flatnonzero(weights)
             # With the roots of the weights, the sum is a valid correlation again.
             roots = np.sqrt(weights[rows])
-            own = self._model(number).correlation(places.iloc[rows])
+            own = self._model(number).correlation(places[rows])
             matrix[np.ix_(rows, rows)] += np.outer(roots, roots) * own
         return matrix
 
@@ -206,7 +204,7 @@ class SeriesBlend:
                 self.maps[number] = model.map
         return model
 
-    def predict(self, sites: pd.DataFrame) -> SpeedDistribution:
+    def predict(self, sites: Places) -> SpeedDistribution:
         """The weighted mean of each parameter of the neighbourhoods' distributions, site × time."""
         location = _WeightedMean()
         scale = _WeightedMean()
@@ -221,7 +219,7 @@ class SeriesBlend:
         return SpeedDistribution(location.result(), scale.result(), persistent_sd)
 
     def scenarios(
-        self, sites: pd.DataFrame, count: int, rng: np.random.Generator, new_days: bool
+        self, sites: Places, count: int, rng: np.random.Generator, new_days: bool
     ) -> Array:
         """Speeds in m/s, site × scenario × time, each site's from its nearest neighbourhood."""
         drawn = []
@@ -230,7 +228,7 @@ class SeriesBlend:
             model = self._model(number)
             if not isinstance(model, DrawsScenarios):
                 raise TypeError(f"{type(model).__name__} draws no scenarios")
-            drawn.append(model.scenarios(sites.iloc[rows], count, rng, new_days))
+            drawn.append(model.scenarios(sites[rows], count, rng, new_days))
             drawn_rows.append(rows)
         order = np.argsort(np.concatenate(drawn_rows))
         return np.asarray(np.concatenate(drawn)[order])
@@ -264,4 +262,4 @@ class Neighbourhoods:
         """One hourly model of a small network, or a blend for a large one."""
         if len(network) <= self.limit:
             return fit(network)
-        return SeriesBlend(fit, network, Partition(network.stations, self.cell, self.size))
+        return SeriesBlend(fit, network, Partition(places_of(network), self.cell, self.size))

@@ -5,12 +5,11 @@ from dataclasses import asdict, dataclass, field, fields
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
 from windfield.core.arrays import Array
 from windfield.core.checks import check_choice
 from windfield.core.errors import InputError
 from windfield.core.messages import option
+from windfield.geo.places import Places
 from windfield.models.any_height import AtAnyHeight
 from windfield.models.contracts import MapFit, SeriesFit
 from windfield.models.hourly.auto import AutoSeries
@@ -30,7 +29,7 @@ from windfield.network.network import Network
 METHODS = ("auto", "idw", "ordinary", "residual", "mean")
 MODELS = ("auto", "kriging", "im1", "im2", "im3", "two-step")
 INTEGRATIVE = ("im1", "im2", "im3")
-_SURFACES: dict[str, Callable[[MapOptions, pd.DataFrame, Array], Surface]] = {
+_SURFACES: dict[str, Callable[[MapOptions, Places, Array], Surface]] = {
     "idw": IdwSurface.fit,
     "ordinary": fit_ordinary,
     "residual": fit_residual,

@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from windfield.climate.cycles import is_sliver
+from windfield.climate.rose import sector_numbers
 from windfield.core.arrays import Array, ratio, shared_counts
+from windfield.core.units import SECTORS
+from windfield.geo.places import Places
 from windfield.height.mean_profile import PeriodProfiles
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 
 WHOLE_RECORD = "all"
 # A plain mean is assumed to stand for its period with this share of the times, or with this share
@@ -43,6 +45,19 @@ class _Pairs:
         return np.asarray(self.table.reshape(periods, -1).take(cells, axis=1))
 
 
+def _wind_runs(network: Network) -> Array:
+    """Each station's share of its wind run from each sector, where a raster makes that matter.
+
+    The wind run, and not the time, is what a sector adds to the mean speed.
+    """
+    runs = np.zeros((len(network), SECTORS))
+    if np.isfinite(places_of(network).log_roughness).any():
+        for row, speed in enumerate(network.speed):
+            sectors = sector_numbers(network.direction[row], SECTORS)
+            runs[row] = np.bincount(sectors, np.nan_to_num(speed), SECTORS)[:SECTORS]
+    return ratio(runs, runs.sum(axis=1, keepdims=True))
+
+
 @dataclass(frozen=True)
 class StationMeans:
     """Sums over the times that each pair of stations shares, for the whole record and by month.
@@ -56,7 +71,7 @@ class StationMeans:
     ``times[p]`` are the middles of the intervals for which the bits of ``reported[p]`` stand.
     """
 
-    stations: pd.DataFrame
+    stations: Places
     periods: tuple[str, ...]
     _sums: _Pairs
     _counts: _Pairs
@@ -64,6 +79,7 @@ class StationMeans:
     reported: tuple[Array, ...]
     step: int
     times: tuple[Array, ...]
+    _wind_runs: Array
 
     @classmethod
     def of(cls, network: Network, by_month: bool = False) -> "StationMeans":
@@ -100,7 +116,7 @@ class StationMeans:
 
         mean_cube = ratio(cubes, counts.diagonal(axis1=1, axis2=2))
         return cls(
-            network.stations,
+            places_of(network),
             periods,
             _Pairs(sums, np.arange(len(network))),
             _Pairs(counts, np.arange(len(network))),
@@ -108,6 +124,7 @@ class StationMeans:
             tuple(reported),
             network.step,
             tuple(middles),
+            _wind_runs(network),
         )
 
     def take(self, keep: Array) -> "StationMeans":
@@ -119,6 +136,7 @@ class StationMeans:
             _counts=self._counts.take(keep),
             mean_cube=self.mean_cube[:, keep],
             reported=tuple(bits[keep] for bits in self.reported),
+            _wind_runs=self._wind_runs[keep],
         )
 
     def whole_record(self) -> "StationMeans":
@@ -149,6 +167,16 @@ class StationMeans:
         anywhere = (np.unpackbits(np.bitwise_or.reduce(bits, axis=0)) for bits in self.reported)
         times = [middles[used > 0] for middles, used in zip(self.times, anywhere, strict=True)]
         return PeriodProfiles(self.stations, times, self.step)
+
+    @cached_property
+    def rose(self) -> Array:
+        """Each sector's share of the wind run. Without directions, all sectors count alike."""
+        has_rose = np.isfinite(self._wind_runs).all(axis=1)
+        if not has_rose.any():
+            return np.full(SECTORS, 1 / SECTORS)
+        # A short record has seen little of the climate's rose.
+        records = self.records[0, has_rose]
+        return np.asarray(np.average(self._wind_runs[has_rose], axis=0, weights=records))
 
     @cached_property
     def steps(self) -> Array:

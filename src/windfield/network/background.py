@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windfield.core.arrays import Array, group_mean, known_mean
+from windfield.core.arrays import Array, group_mean
 from windfield.geo.raster import Raster
 from windfield.network.averaging import intervals_of
 from windfield.network.network import Network
 
-# A series stands for the record's own period if it covers this share of it.
-_LEAST_OVERLAP = 0.8
-# And the record must span so many of its intervals: a month's mean is not that of a week in it.
+# To be paired, a record must span so many of a series' intervals: a month is not a week in it.
 _FEWEST_INTERVALS = 6
 
 
@@ -34,33 +32,24 @@ class SeriesBackground:
         """The series' usual height in m."""
         return float(self.network.stations["height"].median())
 
-    def means_during(self, record: Network, times: Array) -> Array:
-        """Each series' mean in m/s over a record's ``times`` (a mask); NaN if it lacks them.
+    def on_times_of(self, record: Network, row: int) -> tuple[Array, float]:
+        """One series at a record's times in m/s, and the share of those that it could fill.
 
         A typical year shares no time with any other series, whatever its dates.
         """
         series = self.network
-        means = np.full(len(series), np.nan)
-        if not (series.step and record.step):
-            return means
-        if series.is_typical_year or record.is_typical_year:
-            return means
-        if times.sum() * record.step < _FEWEST_INTERVALS * series.step:
-            return means
-        for row, speed in enumerate(series.speed):
-            if series.step >= record.step:
-                interval = intervals_of(record, series)
-                on_record = np.where(interval >= 0, speed[interval], np.nan)
-                # A reading pairs only with the record's value at its own hour.
-                expected = max(series.duration, record.step) / series.step
-            else:
-                interval = intervals_of(series, record)
-                inside = interval >= 0
-                on_record = group_mean(speed[inside], interval[inside], len(record.time))
-                expected = 1
-            if np.isfinite(on_record[times]).mean() >= _LEAST_OVERLAP * expected:
-                means[row] = known_mean(on_record[times])
-        return means
+        is_dated = series.step and not (series.is_typical_year or record.is_typical_year)
+        if not is_dated or len(record.time) * record.step < _FEWEST_INTERVALS * series.step:
+            return np.full(len(record.time), np.nan), 1.0
+        speed = series.speed[row]
+        if series.step < record.step:
+            interval = intervals_of(series, record)
+            inside = interval >= 0
+            return group_mean(speed[inside], interval[inside], len(record.time)), 1.0
+        interval = intervals_of(record, series)
+        # A reading pairs only with the record's value at its own hour.
+        fillable = max(series.duration, record.step) / series.step
+        return np.where(interval >= 0, speed[interval], np.nan), fillable
 
 
 Background = RasterBackground | SeriesBackground

@@ -79,17 +79,17 @@ def distance_warnings(masts: pd.DataFrame, sites: pd.DataFrame) -> list[Message]
     """Warn if the campaign stood too far from every site to pin its wind."""
     if sites.empty:
         return []
-    # Farther than this, in km, a mast says little more of a site than any station does.
+    # Farther than this, in km, a mast no longer pins a site's wind.
     reach = 0.3 * min(masts["height"].max() / DEFAULT_HEIGHT, 5)
     km = distances_km(masts, sites).min()
     if km <= max(reach, EXPOSURE_KM):
         return []
-    text = f"The campaign stood {km:.1f} km from the site, so it counts as a neighbour."
+    text = f"The campaign stood {km:.1f} km from the site, and says the less of it for that."
     return [warning("campaign-far", text)]
 
 
 def with_campaign(network: Network, campaign: Network, sites: pd.DataFrame) -> Network:
-    """The campaign's series as further stations, at the network's own times."""
+    """The campaign's series after the network's, at the network's own times."""
     network.require_series("A campaign")
     require_real_dates(campaign, "A campaign")
     require_real_dates(network, "Joining a campaign to a network")

@@ -1,12 +1,11 @@
 """Stations that stand together: one instrument from two publishers, or two at one place."""
 
 import numpy as np
-import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from windfield.core.arrays import Array
 from windfield.core.messages import listing, note
-from windfield.geo.sphere import distances_km
+from windfield.geo.sphere import Positions, distances_km
 from windfield.network.network import Network
 
 # In km. Publishers' positions of one airport differ by up to this.
@@ -22,7 +21,7 @@ _MEAN_TOLERANCE = 0.03
 _SCATTER_TOLERANCE = 0.15
 
 
-def colocation_labels(stations: pd.DataFrame) -> Array:
+def colocation_labels(stations: Positions) -> Array:
     """A number for each group of stations within 2 km, or a hundredth of a small network."""
     km = distances_km(stations, stations)
     close = km < np.clip(0.01 * km.max(initial=0), _SAME_PLACE_KM, _COLOCATED_KM)

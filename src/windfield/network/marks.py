@@ -43,8 +43,8 @@ def interpolated_model_warnings(network: Network) -> list[Message]:
     text = (
         f"The wind of {listing(network.stations.index[modelled])} is a model's, and no "
         "measurement. Cross-validation shows only how well the model is interpolated, and not its "
-        "own error. An assumed error, of 9% or more in the mean speed, is in the yields, the "
-        "wind at the hub and an assessed site's mean, and in no other interval."
+        "own error. An assumed error, of 9% or more in the mean speed, is in every "
+        "interval."
     )
     if not modelled.all():
         text += f" Beside measurements, a model serves better as {option('background')}."

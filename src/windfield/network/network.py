@@ -16,6 +16,7 @@ from windfield.core.arrays import Array, ratio
 from windfield.core.errors import InputError
 from windfield.core.messages import Message, Severity, code_of, command, listing
 from windfield.core.units import DEFAULT_HEIGHT
+from windfield.geo.places import Places
 from windfield.geo.sphere import unwrap_longitude
 from windfield.height.hourly import Times
 from windfield.network.time_zones import POSITION, civil_zones, nautical_zone, standard_offset
@@ -74,6 +75,7 @@ STATION_COLUMNS = (
     "name", "mast", "latitude", "longitude", "elevation", "height", "records", "mean_as_read",
     "clock_known",
 )  # fmt: skip
+_NOT_OF_PLACES = ["mast", "records", "mean_as_read", "clock_known", *MARKS]
 # What follows from the timestamps alone, and so holds for any selection of stations.
 _OF_TIME_AXIS = ("time", "midpoints", "months", "slots")
 
@@ -112,6 +114,8 @@ class Network:
     # The positions of the whole network that this is a part of, so that a station at sea keeps
     # its time zone when the others are left out.
     _taken_from: pd.DataFrame | None = field(default=None, kw_only=True)
+    # The stations with what rasters show of them, once a study has looked that up.
+    _described: Places | None = field(default=None, kw_only=True)
 
     @classmethod
     def from_arrays(
@@ -169,6 +173,13 @@ class Network:
         names = dict.fromkeys([*STATION_COLUMNS, *extra])
         columns = {name: variables[name].values for name in names}
         return pd.DataFrame(columns, index=pd.Index(variables["station"].values, name="station"))
+
+    @cached_property
+    def _places(self) -> Places:
+        """The stations as the models take them. Use :func:`places_of`."""
+        if self._described is not None:
+            return self._described
+        return Places.of(self.stations.drop(columns=_NOT_OF_PLACES, errors="ignore"))
 
     @cached_property
     def time(self) -> pd.DatetimeIndex:
@@ -331,7 +342,10 @@ class Network:
         """The part picked by masks or positions along each axis."""
         picks = {"station": stations, "time": times}
         data = self.data.isel({axis: pick for axis, pick in picks.items() if pick is not None})
-        part = replace(self, data=data, _taken_from=self._all_positions)
+        described = self._described
+        if described is not None and stations is not None:
+            described = described[stations]
+        part = replace(self, data=data, _taken_from=self._all_positions, _described=described)
         if times is None:
             vars(part).update({name: getattr(self, name) for name in _OF_TIME_AXIS})
         return part
@@ -343,7 +357,7 @@ class Network:
     def with_columns(self, columns: Mapping[str, Array]) -> "Network":
         """The same network with new or changed columns in its stations table."""
         coords = {name: ("station", values) for name, values in columns.items()}
-        return replace(self, data=self.data.assign_coords(coords))
+        return replace(self, data=self.data.assign_coords(coords), _described=None)
 
     def noting(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> "Network":
         """The same network with more notes and warnings."""
@@ -391,6 +405,16 @@ def station_key(name: str) -> str:
     plain = re.sub(r"^(\w\d{5})-(\d{5})$", r"\1\2", plain)
     number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", plain)
     return number[1] if number else plain
+
+
+def places_of(network: Network) -> Places:
+    """A network's stations, with all that is known of their surroundings."""
+    return network._places
+
+
+def standing_at(network: Network, places: Places) -> Network:
+    """The network, whose stations are these places. New columns would make it forget them."""
+    return replace(network, _described=places)
 
 
 def times_of(network: Network) -> Times:

@@ -6,16 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windfield.core.arrays import Array, count_by_time, known_mean
+from windfield.core.arrays import Array, count_by_time, even_shares, known_mean
 from windfield.core.checks import check_between
 from windfield.core.errors import InputError
 from windfield.core.messages import listing, note, option, warning
 from windfield.geo.grid import Box, check_box
 from windfield.geo.region import Region
 from windfield.network.network import Network, clock_name
-
-# Multiples of this, modulo 1, spread evenly and fall in step with no daily or yearly cycle.
-_GOLDEN_SECTION = 0.618033988749895
 
 
 @dataclass(frozen=True)
@@ -162,7 +159,6 @@ def evenly_sampled(times: Array, count: int) -> Array:
     """Up to ``count`` of these times, spread evenly over hours and seasons."""
     if len(times) <= count:
         return times
-    shares = np.arange(count) * _GOLDEN_SECTION % 1
-    picks = (shares * len(times)).astype(int)
+    picks = (even_shares(count) * len(times)).astype(int)
     is_picked = np.bincount(picks, minlength=len(times)) > 0
     return np.asarray(times[is_picked])

@@ -5,9 +5,9 @@ import pandas as pd
 
 from windfield.core.arrays import Array
 from windfield.core.errors import InputError
-from windfield.core.messages import Message, command, listing, note, option, warning
+from windfield.core.messages import Message, code_of, command, listing, note, option, warning
 from windfield.core.units import DEFAULT_HEIGHT
-from windfield.geo.sphere import distances_km
+from windfield.geo.sphere import Positions, distances_km
 from windfield.network.colocated import colocation_labels, without_copies
 from windfield.network.network import Network
 
@@ -22,42 +22,63 @@ _STRAY_KM = 500.0
 _HIGHEST_USUAL_SENSOR = 25
 
 
-def for_interpolation(network: Network, height: float = DEFAULT_HEIGHT) -> Network:
+def can_interpolate(network: Network) -> bool:
+    """Whether the stations, which all have a position, stand at enough different ones."""
+    return len(set(colocation_labels(network.stations))) >= MIN_POSITIONS
+
+
+def require_interpolation(network: Network, purpose: str) -> None:
+    """Refuse too few positions, for what only a network can give."""
+    if can_interpolate(network):
+        return
+    left_out = [text for text in network.warnings if str(code_of(text)).startswith("left-out")]
+    positions = len(set(colocation_labels(network.stations)))
+    raise InputError(
+        f"Distinct station positions with wind: {positions}, and {purpose} needs {MIN_POSITIONS}. "
+        f"Add stations, or use {command('stats')} for each one alone. For the wind around them, "
+        f"give {option('sites')} to {command('energy')}. " + " ".join(left_out)
+    )
+
+
+def usual_height(network: Network, height: float) -> float:
+    """The median over the masts of the height in m that each has nearest to this one."""
+    by_mast = network.stations.groupby("mast")["height"]
+    return float(np.clip(height, by_mast.min(), by_mast.max()).median())
+
+
+def one_series_each(network: Network, height: float = DEFAULT_HEIGHT) -> Network:
     """The stations with wind and a position; of each mast, the series nearest to ``height``."""
     stations = network.stations
     placed = stations[["latitude", "longitude"]].notna().all(axis=1).to_numpy()
     windy = np.asarray(np.nan_to_num(network.speed).any(axis=1))
+    left_out = _left_out_warnings(stations.index, placed, windy)
+    usable = placed & windy
     if not placed.any():
         raise InputError(
             f"No station has a position ({listing(stations.index)}). Give "
             f"{option('read.stations', form='FILE')} with the columns station, latitude and "
-            "longitude, and the same station names."
+            "longitude, and the same station names. For the yield where they stand, leave out "
+            f"{option('sites')}."
         )
-    left_out = _left_out_warnings(stations.index, placed, windy)
-    usable = placed & windy
+    if not usable.any():
+        raise InputError(" ".join(["No station has both wind and a position.", *left_out]))
     chosen = usable & _nearest_series(network, usable, height)
-    network = without_copies(network.take(chosen))
-    positions = len(set(colocation_labels(network.stations)))
-    if positions < MIN_POSITIONS:
-        raise InputError(
-            f"Distinct station positions with wind: {positions}, and interpolation needs "
-            f"{MIN_POSITIONS}. Add stations, or use {command('stats')} for each one alone. For "
-            f"the yield where they stand, run {command('energy')} without {option('sites')}. "
-            + " ".join(left_out)
-        )
+    network = without_copies(network.take(chosen)).noting(warnings=left_out)
+    if not can_interpolate(network):
+        return network
 
     notes = []
     if (chosen != usable).any():
         spare = listing(stations.index[usable & ~chosen])
         text = f"A mast counts once, by its series nearest {height:g} m. Not interpolated: {spare}."
         notes.append(note("one-series-a-mast", text))
-    if positions < len(network):
+    if len(set(colocation_labels(network.stations))) < len(network):
         text = "Some stations are co-located. They are kept, and left out together."
         notes.append(note("co-located", text))
     if (network.stations["height"] != DEFAULT_HEIGHT).any():
         text = "Sensor heights differ from 10 m: series were brought to one height first."
         notes.append(note("heights-differ", text))
-    warnings = left_out + _height_warnings(network.stations) + _stray_warnings(network.stations)
+    warnings = _height_warnings(network.stations) + _stray_warnings(network.stations)
     return network.noting(notes, warnings)
 
 
@@ -113,7 +134,7 @@ def _swapped(places: pd.DataFrame) -> pd.DataFrame:
     return places.assign(latitude=places["longitude"], longitude=places["latitude"])
 
 
-def neighbour_distances(stations: pd.DataFrame) -> Array:
+def neighbour_distances(stations: Positions) -> Array:
     """Each station's distance in km to the nearest other position."""
     distances = distances_km(stations, stations)
     labels = colocation_labels(stations)
@@ -133,7 +154,7 @@ def _stray_warnings(stations: pd.DataFrame) -> list[Message]:
     return warnings
 
 
-def reach_km(stations: pd.DataFrame) -> float:
+def reach_km(stations: Positions) -> float:
     """The distance from a station within which validation says something about the error."""
     gaps = neighbour_distances(stations)
     return float(max(1.5 * np.quantile(gaps, 0.9), 2.5 * np.median(gaps)))

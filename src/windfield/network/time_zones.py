@@ -8,7 +8,6 @@ from functools import cache, lru_cache
 import numpy as np
 import pandas as pd
 
-from windfield.core.tables import columns
 from windfield.geo.sphere import KM_PER_DEGREE, Frame, distances_km, unwrap_longitude
 
 POSITION = ["latitude", "longitude"]
@@ -50,7 +49,7 @@ def civil_zones(places: pd.DataFrame, stations: pd.DataFrame) -> list[dt.tzinfo 
     A place at sea takes the zone of the nearest of the ``stations`` on land, so that a platform
     keeps the time of its network. With none in reach, it takes that of the nearest coast.
     """
-    positions = columns(places, POSITION)
+    positions = np.column_stack([places[name].to_numpy(float) for name in POSITION])
     zones = [_zone_on_land(*position) for position in positions]
     is_placed = np.isfinite(positions.sum(axis=1))
     at_sea = [row for row, zone in enumerate(zones) if zone is None and is_placed[row]]

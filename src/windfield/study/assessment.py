@@ -27,8 +27,8 @@ from windfield.study.conditions.messages import CYCLONES
 from windfield.study.energy import Yields, site_energy
 from windfield.study.fitted import Question
 from windfield.study.layers import Layers
-from windfield.study.maps import MAP_FOLDS, GridMap, background_attrs, hub_layers, map_at_sites
-from windfield.study.series import SiteWind, model_attrs, series_dataset, weighed
+from windfield.study.maps import MAP_FOLDS, GridMap, hub_layers, map_at_sites
+from windfield.study.series import model_attrs, series_dataset, winds_at
 from windfield.study.site_climate import site_climate, site_means
 from windfield.study.station_climate import station_climate
 from windfield.study.variograms.common import VARIABLES, Request
@@ -168,9 +168,10 @@ def _at_sites(question: Question, layers: Layers, installation: Installation) ->
     if not fit.network.step:
         return Assessment(mapped.attrs, sites=site_means(question, mapped))
 
-    wind = SiteWind.of(fit, question.sites)
-    yields = site_energy(question, layers, installation, wind, "all")
-    wind = replace(wind, speed=weighed(wind.speed, layers.opinions(question.sites)))
+    yields, _ = site_energy(question, layers, installation, "all")
+    # The hourly model stands on the default map, whichever is shown.
+    sources = layers.sources if layers.method == "auto" else question.layers("auto").sources
+    wind = winds_at(question, sources, question.sites, None)
     attrs = joined(mapped.attrs, model_attrs(fit), yields.energy.attrs)
     if (fit.choices.method, fit.choices.model) != ("auto", "auto"):
         text = "Only the auto map and the auto model share one mean at a site."
@@ -213,8 +214,8 @@ def assess(
     """Every answer of the study. ``network`` is the input without any campaign."""
     fit = question.fit
     if fit.network.speed.size > WORTH_WORKERS:
-        start_workers()
-    concurrent = None if network.is_typical_year else fit.network
+        start_workers([__name__])
+    concurrent = fit.network if fit.is_interpolated and not network.is_typical_year else None
     variograms = aside(partial(_variograms, _fullest(network)), concurrent)
     climates = _begin_climates(network)
 
@@ -224,30 +225,32 @@ def assess(
         "method": fit.choices.method,
         "model": fit.choices.model,
         "height": question.height,
-        "map_parameters": layers.fitted.describe(),
+        "map_parameters": layers.describe(),
         "turbine": installation.turbine.name,
         "hub_height": installation.hub_height,
         "omitted": {} if network.step else dict.fromkeys(("stations", "energy"), _NO_DATES),
     }
-    if network.is_typical_year:
+    if not fit.is_interpolated:
+        own["omitted"] = {"validation": f"Cross-validation needs {MIN_POSITIONS} stations or more."}
+    elif network.is_typical_year:
         parts = "the sites' series, the hourly cross-validation and the variograms in space"
         own["notes"] = [left_out_note(parts)]
         own["omitted"] = {"series": f"{NOT_CONCURRENT}."}
     found = _at_sites(question, layers, installation) if len(question.sites) else Assessment({})
     of_law = question.shown_height_attrs(installation.shear_law)
     attrs = joined(question.attrs, own, found.attrs, of_law)
-    if found.energy is None and installation.shear_law is None:
-        hubs = question.sites.assign(height=installation.hub_height)
-        attrs = joined(attrs, background_attrs(question, layers, hubs, installation.hub_height))
+    if found.energy is None:
+        at_hub = installation.hub_height, installation.shear_law
+        attrs = joined(attrs, question.source_attrs(layers.sources, *at_hub))
     series = None if found.series is None else found.series.assign_attrs(attrs)
 
     whole = GridMap(layers, hub, question.study.terrain, question.height, grid, outline)
     preview = whole.preview()
     maps = preview.dataset()
     # Last, since its many folds keep every process busy to the end.
-    validation = _against_rivals(question)
+    validation = _against_rivals(question) if fit.is_interpolated else None
     stations = climates()
-    attrs = joined(validation.attrs, {} if stations is None else stations.attrs, attrs)
+    attrs = joined(*(part.attrs for part in (validation, stations) if part is not None), attrs)
     return replace(
         found,
         attrs=attrs,

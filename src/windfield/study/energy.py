@@ -1,51 +1,45 @@
 """Yields as a result: at the stations or at sites, ranked, with their notes and warnings."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from windfield.climate.rose import sector_centres
+from windfield.climate import rose
 from windfield.climate.sample import SPEED_BINS
+from windfield.core.arrays import Array, known_mean
 from windfield.core.errors import InputError
 from windfield.core.messages import Message, listing, note, option, warning
 from windfield.core.progress import progress
+from windfield.core.units import SECTORS
 from windfield.energy_yield import ranking
-from windfield.energy_yield.chain import PlaceYield
+from windfield.energy_yield.air import RegionalAir, air_at_hub
+from windfield.energy_yield.chain import PlaceYield, WindRecord, place_yield
 from windfield.energy_yield.installation import Installation
-from windfield.energy_yield.masts import MastWind, mast_yield
-from windfield.energy_yield.model_points import (
-    model_warnings,
-    nearest_points,
-    series_at_site,
-    site_messages,
-)
 from windfield.energy_yield.ranking import ErrorCorrelations
-from windfield.energy_yield.second_opinion import opinion_values
-from windfield.energy_yield.sites import site_yields
+from windfield.energy_yield.reference import Reference
 from windfield.energy_yield.uncertainty import SOURCES
-from windfield.geo.covariates import elevation_of
-from windfield.height.extrapolation import MapExtrapolation
-from windfield.height.footprint import at_measured_height
-from windfield.height.model_error import ModelPoint, interpolated_model_sd
-from windfield.models.hourly.frequencies import SECTORS
+from windfield.geo.places import Places
+from windfield.height.masts import measured_shear, shear_by_group
+from windfield.height.uncertainty import network_complexity
 from windfield.network.coverage import coverage_warnings
 from windfield.network.marks import assumed_height_warnings
-from windfield.network.network import Network
-from windfield.network.provenance import joined, provenance
-from windfield.study.fitted import FittedStudy, Question
-from windfield.study.hub import MeanAt, hub_climate, hub_climates, hub_profile, hub_series
+from windfield.network.network import Network, places_of
+from windfield.network.provenance import by_severity, joined, provenance
+from windfield.study.fitted import FittedStudy, Question, coordinates_of
+from windfield.study.gathering import lone_sources, masts_of
+from windfield.study.hub import hub_climate, hub_climates, hub_profile, hub_series
 from windfield.study.layers import Layers
-from windfield.study.maps import background_attrs
-from windfield.study.series import SiteWind, weighed
+from windfield.study.series import winds_at
 from windfield.study.variables import gather
+from windfield.transfer.masts import MastSource
+from windfield.transfer.messages import MOST_PLACES_NOTED, about_background, about_sources
+from windfield.transfer.sources import Sources
+from windfield.transfer.weather import SiteWinds, site_winds
 
-# Past this many places, their notes would only repeat the columns of the result.
-_MOST_PLACES_NOTED = 12
 # In m/s. No turbine cuts out below this, so a curve that ends sooner was cut short.
 _LOWEST_CUT_OUT = 18
 # A given shear law is doubted where it gives this many times the default's speed at the hub.
@@ -64,29 +58,109 @@ class Yields:
     hub_series: xr.Dataset | None = None
 
 
-class _Collector:
-    """Takes the yields one by one, and keeps of each one's wind only what is to be shown."""
+def _measured_values(
+    source: MastSource, hub: Places, installation: Installation, hours: Array | None
+) -> dict[str, Any]:
+    """What the leading mast measured itself: its nearest level, and its shear if it has any."""
+    mast = source.mast
+    wind = mast.at(installation.hub_height, installation.shear_law)
+    values: dict[str, Any] = {
+        "measured_height": wind.leading.height,
+        "measured_speed": known_mean(wind.leading.measured),
+    }
+    if mast.is_modelled:
+        values["model_distance"] = source.km_to(hub)[0]
+    speeds, heights = mast.series.speed, places_of(mast.series).height
+    if np.isfinite(overall := measured_shear(speeds, heights)):
+        # One more group takes the times without a direction.
+        sectors = rose.sector_numbers(wind.direction, SECTORS)
+        values["shear_by_sector"] = shear_by_group(speeds, heights, sectors, SECTORS + 1)[:-1]
+        if hours is not None:
+            values["shear_by_hour"] = shear_by_group(speeds, heights, hours, 24)
+        values["shear"] = overall
+    return values
 
-    def __init__(self, installation: Installation, detail: Detail) -> None:
+
+def _unknown_clock_warnings(name: str, references: Network) -> list[Message]:
+    if not (references.has_hours and references.stations["clock_known"].any()):
+        return []
+    text = (
+        f"{name} is on an unknown local clock and its reference is in UTC, so their hours may not "
+        f"match. Give {option('timezone')}."
+    )
+    return [warning("unknown-time-zone", text)]
+
+
+class _Collector:
+    """Takes the hubs one by one, and keeps of each one's wind only what is to be shown."""
+
+    def __init__(
+        self, installation: Installation, reference: Reference | None, detail: Detail
+    ) -> None:
         self._installation = installation
+        self._reference = reference
         self._detail = detail
         self._yields: list[PlaceYield] = []
         self._climates: list[dict[str, Any]] = []
         self._series: list[xr.Dataset] = []
 
-    def add(self, found: PlaceYield, mean_at: MeanAt) -> None:
+    def add(
+        self, sources: Sources, record: Network, air: RegionalAir, hub: Places, winds: SiteWinds
+    ) -> None:
+        """One ``hub`` with its ``winds``, on the times of the ``record``, which has this air."""
+        installation = self._installation
+        leading = sources.leading_mast(winds.opinions)
+        alone = leading if sources.network is None else None
+        # A mast's timestamps may keep a local clock.
+        is_utc = alone is None or alone.mast.is_utc
+        place = hub
+        if alone is not None and not (is_utc and hub.is_placed[0]):
+            place = replace(hub, longitude=alone.mast.solar_place.longitude)
+        ground, density, of_air = air_at_hub(record, air, hub, installation.air_density)
+        wind_record = WindRecord(
+            place=place,
+            network=record,
+            utc_offset=float(record.offsets_at(hub.table)[0]) if is_utc else 0.0,
+            weather=winds.weather[0],
+            speed=winds.for_energy(0),
+            opinions=winds.opinions,
+            ground=ground,
+            density=density,
+            has_shear=leading is not None
+            and len(leading.mast.levels) > 1
+            and installation.shear_law is None,
+        )
+        found = place_yield(wind_record, installation, self._reference)
+        found.tell(of_air)
+
+        assert found.wind is not None
+        if sources.background is not None and installation.shear_law is None:
+            weighed = found.wind.weighed
+            found.tell(about_background(sources.background, hub, weighed, "the long term"))
+        if alone is not None:
+            hours = record.local_hours(wind_record.utc_offset) if record.has_hours else None
+            found.values.update(_measured_values(alone, hub, installation, hours))
+        if not is_utc:
+            found.values["utc_offset"] = np.nan
+            if self._reference is not None and "long_term_correlation" in found.values:
+                found.tell(_unknown_clock_warnings(found.name, self._reference.network))
+        self._keep(found, sources, hub)
+
+    def _keep(self, found: PlaceYield, sources: Sources, hub: Places) -> None:
         wind = found.wind
         if wind is not None and self._detail != "energy":
             climate = hub_climate(wind)
             if self._detail == "all":
-                climate |= hub_profile(wind, mean_at, self._installation.hub_height)
-            if self._detail == "all" and wind.record.in_order:
+                climate |= hub_profile(wind, sources, hub, self._installation)
+            if self._detail == "all" and wind.record.is_in_order:
                 self._series.append(hub_series(wind, self._installation))
             self._climates.append(climate)
         self._yields.append(replace(found, wind=None))
 
-    def result(self, correlations: ErrorCorrelations, attrs: dict[str, Any]) -> Yields:
-        energy = _dataset(self._yields, self._installation, correlations, attrs)
+    def result(
+        self, hubs: Places, correlations: ErrorCorrelations, attrs: dict[str, Any]
+    ) -> Yields:
+        energy = _dataset(self._yields, hubs, self._installation, correlations, attrs)
         if not self._climates:
             return Yields(energy)
         series = None
@@ -96,8 +170,8 @@ class _Collector:
 
 
 def _notes(yields: Sequence[PlaceYield], installation: Installation) -> list[str]:
-    notes: list[str] = [text for found in yields[:_MOST_PLACES_NOTED] for text in found.notes]
-    others = yields[_MOST_PLACES_NOTED:]
+    notes: list[str] = [text for found in yields[:MOST_PLACES_NOTED] for text in found.notes]
+    others = yields[MOST_PLACES_NOTED:]
     if any(found.notes for found in others):
         text = (
             f"For the other {len(others)} places, see shear_used, air_density, long_term_factor "
@@ -127,6 +201,7 @@ def _warnings(yields: Sequence[PlaceYield], installation: Installation) -> list[
 
 def _dataset(
     yields: Sequence[PlaceYield],
+    hubs: Places,
     installation: Installation,
     correlations: ErrorCorrelations,
     attrs: dict[str, Any],
@@ -140,16 +215,11 @@ def _dataset(
         for found, rank, chance in zip(yields, ranks, chances, strict=True)
     ]
 
-    coords: dict[str, Any] = {
-        "site": np.array([found.name for found in yields], object),
+    coords = coordinates_of(hubs) | {
         "source": np.array(SOURCES, object),
-        "sector": sector_centres(SECTORS),
+        "sector": rose.sector_centres(SECTORS),
         "speed": SPEED_BINS,
     }
-    places = pd.concat([found.place for found in yields])
-    places = places.assign(height=installation.hub_height, elevation=elevation_of(places))
-    for name in ("latitude", "longitude", "elevation", "height"):
-        coords[name] = "site", places[name].to_numpy(float)
 
     turbine = installation.turbine
     own = {
@@ -176,81 +246,50 @@ def _with_wind(network: Network) -> Network:
     return network.take(windy).noting([note("no-wind", text)])
 
 
-def _mast_energy(
-    study: FittedStudy,
-    network: Network,
-    masts: Iterable[tuple[Network, ModelPoint | None]],
-    installation: Installation,
-    neighbours: Network,
-    detail: Detail,
-) -> Yields:
-    """At each of the ``masts``, which are series of this ``network``: measured, or a model's."""
-    reference = study.station_reference(neighbours)
-    collector = _Collector(installation, detail)
-    models = {}
-    places = []
-    for mast, model in masts:
-        if model is not None:
-            mast = mast.with_columns(
-                {name: value.repeat(len(mast)) for name, value in model.surface.items()}
-            )
-            models[mast.stations["mast"].iloc[0]] = model
-        wind = MastWind(mast, installation.shear_law, reference, study.background, model)
-        collector.add(mast_yield(wind, installation), wind.mean_at)
-        places.append(mast.stations.iloc[[0]])
-    warnings = [
-        *model_warnings(models),
-        *assumed_height_warnings(network),
-        *coverage_warnings(network, seasons=False),
-    ]
-    attrs = joined(provenance(network, *warnings), study.law_attrs(installation.shear_law))
-    table = pd.concat(places)
-    is_placed = table[["latitude", "longitude"]].notna().all(axis=None)
-    if len(models) == len(table) and is_placed:
-        return collector.result(ErrorCorrelations.of_sites(table), attrs)
-    return collector.result(ErrorCorrelations.of_masts(len(table)), attrs)
-
-
-def _each_mast(network: Network) -> Iterator[tuple[Network, ModelPoint | None]]:
-    """Each mast's series and, if they are a model's, its point, which stands for itself."""
-    masts = network.stations["mast"].to_numpy()
-    for name in progress(list(dict.fromkeys(masts)), "Estimating the energy"):
-        mast = network.take(masts == name)
-        place = mast.stations.iloc[[0]]
-        yield mast, ModelPoint(place, place) if mast.marked("modelled").any() else None
-
-
-def model_energy(
-    study: FittedStudy, sites: pd.DataFrame, installation: Installation, detail: Detail = "energy"
-) -> Yields:
-    """At each site, from the nearest of a model's series, which are too few to be interpolated."""
-    network = _with_wind(study.network)
-    is_placed = bool(network.stations[["latitude", "longitude"]].notna().all(axis=None))
-    models = list(nearest_points(network, sites, study.terrain))
-    messages = [text for model in models for text in site_messages(model, is_placed)]
-    masts = (
-        (series_at_site(network, model), model)
-        for model in progress(models, "Estimating the energy")
-    )
-    used = network.stations["mast"].isin([model.point.index[0] for model in models]).to_numpy()
-    told = network.take(used).telling(messages)
-    return _mast_energy(study, told, masts, installation, network, detail)
-
-
 def station_energy(
     study: FittedStudy, installation: Installation, neighbours: Network, detail: Detail = "energy"
 ) -> Yields:
-    """At each mast or station. The ``neighbours`` serve as reference, unless the study has one."""
-    network = _with_wind(study.network)
-    placed = network.stations.dropna(subset=["latitude", "longitude"])
-    covariates = pd.DataFrame(study.terrain.at(placed), placed.index)
-    covariates = covariates.reindex(network.stations.index)
-    network = network.with_columns({name: column.to_numpy() for name, column in covariates.items()})
-    return _mast_energy(study, network, _each_mast(network), installation, neighbours, detail)
+    """At each mast or station, from its own record.
+
+    The ``neighbours`` show how complex the terrain is, and are the reference unless one is given.
+    """
+    network = _with_wind(study.described)
+    reference = study.station_reference(neighbours)
+    law = installation.shear_law
+    collector = _Collector(installation, reference, detail)
+    masts = masts_of(network, network_complexity(places_of(neighbours)))
+    hubs = []
+    messages = []
+    for mast in progress(masts, "Estimating the energy"):
+        hub = replace(places_of(mast.series)[0], names=mast.place.names)
+        hubs.append(hub.at_height(installation.hub_height))
+        sources = lone_sources(mast, study.background, reference)
+        winds = site_winds(sources, None, hubs[-1], law)
+        collector.add(sources, mast.series, RegionalAir.of(mast.series), hubs[-1], winds)
+        messages += about_sources(sources, hubs[-1], law, winds.opinions)
+    messages += [*assumed_height_warnings(network), *coverage_warnings(network, seasons=False)]
+
+    places = Places.joined(hubs)
+    correlations = ErrorCorrelations.of_masts(len(places))
+    if network.marked("modelled").all() and places.is_placed.all():
+        correlations = ErrorCorrelations.of_sites(places)
+    attrs = joined(provenance(network), by_severity(_first_of_each_kind(messages)))
+    return collector.result(places, correlations, attrs)
 
 
-def _overstatement_warnings(given: MapExtrapolation, default: MapExtrapolation) -> list[Message]:
-    excess = (given.factor / default.factor).max()
+def _first_of_each_kind(messages: list[Message]) -> list[Message]:
+    """Among many stations, the same message would come once for each."""
+    counts: Counter[str] = Counter()
+    kept = []
+    for message in messages:
+        counts[message.code] += 1
+        if counts[message.code] <= MOST_PLACES_NOTED:
+            kept.append(message)
+    return kept
+
+
+def _overstatement_warnings(given: Array, default: Array) -> list[Message]:
+    excess = (given / default).max()
     if not excess > _OVERSTATED:
         return []
     text = (
@@ -271,70 +310,27 @@ def _borrowed_days_note() -> Message:
 
 
 def site_energy(
-    question: Question,
-    layers: Layers,
-    installation: Installation,
-    shown: SiteWind | None = None,
-    detail: Detail = "energy",
-) -> Yields:
-    """At each site. ``shown`` is the stations' wind at the sites' own heights, if it is at hand."""
-    study, fit = question.study, question.fit
-    reference = study.site_reference
-    sites = at_measured_height(question.sites, layers.stations)
-    if shown is None:
-        wind = SiteWind.of(fit, sites)
-    elif sites["height"].equals(question.sites["height"]):
-        wind = shown
-    else:
-        wind = replace(shown, speed=fit.series.predict(sites))
-
-    estimate = layers.fitted.predict_whole_record(sites)
+    question: Question, layers: Layers, installation: Installation, detail: Detail = "energy"
+) -> tuple[Yields, SiteWinds]:
+    """At each site, from all the sources; and the winds at the hubs."""
+    study, sources = question.study, layers.sources
     law = installation.shear_law
-    hubs = sites.assign(height=installation.hub_height)
+    hubs = question.sites.at_height(installation.hub_height)
+    winds = winds_at(question, sources, hubs, law)
+    messages = about_sources(sources, hubs, law, winds.opinions)
 
-    @cache
-    def extrapolated(height: float) -> MapExtrapolation:
-        return layers.extrapolate(sites, estimate, height, law)
+    correlation = None
+    if sources.network is not None:
+        mapped = hubs if law is None else sources.network.below(hubs)
+        correlation = sources.network.map.correlation(mapped)
+        if law is not None:
+            by_default = sources.opinions(hubs, None).over_record()
+            messages += _overstatement_warnings(winds.weighed.mean, by_default.mean)
+        if study.network.is_typical_year:
+            messages.append(_borrowed_days_note())
 
-    def mean_at(row: int, height: float) -> tuple[float, float]:
-        found = extrapolated(height)
-        sd = np.hypot(found.site_mean_sd[row], found.sd[row])
-        return estimate.mean[0, row] * found.factor[row], sd
-
-    extrapolation = extrapolated(installation.hub_height)
-    opinions = None
-    if law is None:
-        opinions = layers.opinions(hubs)
-        at_hub = weighed(fit.series.extrapolated(wind.speed, hubs), opinions)
-        told = background_attrs(question, layers, hubs)
-    else:
-        at_hub = wind.speed.times(extrapolation.factor[:, None])
-        by_default = layers.extrapolate(sites, estimate, installation.hub_height, None)
-        overstated = {"warnings": _overstatement_warnings(extrapolation, by_default)}
-        told = joined(overstated, study.law_attrs(law))
-
-    yields = site_yields(
-        study.network,
-        sites,
-        speed=wind.speed,
-        at_hub=at_hub,
-        velocity=wind.velocity,
-        map_mean=estimate.mean[0],
-        extrapolation=extrapolation,
-        model_sd=interpolated_model_sd(sites, layers.stations),
-        air=study.air,
-        installation=installation,
-        reference=reference,
-    )
-    is_typical_year = fit.network.is_typical_year
-    if is_typical_year:
-        told = joined(told, {"notes": [_borrowed_days_note()]})
-    collector = _Collector(installation, detail)
-    for row, found in enumerate(progress(yields, "Estimating the energy", len(sites))):
-        if opinions is not None:
-            found.values.update(opinion_values(opinions, row, found.values["hub_speed"]))
-        collector.add(found, partial(mean_at, row))
-    of_means = layers.fitted.correlation(hubs if law is None else sites)
-    return collector.result(
-        ErrorCorrelations.of_sites(sites, of_means), joined(question.attrs, told)
-    )
+    collector = _Collector(installation, study.site_reference, detail)
+    for row in progress(range(len(hubs)), "Estimating the energy"):
+        collector.add(sources, study.described, study.air, hubs[row], winds[row])
+    attrs = joined(question.attrs, by_severity(messages))
+    return collector.result(hubs, ErrorCorrelations.of_sites(hubs, correlation), attrs), winds

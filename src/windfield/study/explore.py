@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windfield.core.arrays import Array
-from windfield.geo.covariates import LOG_ROUGHNESS
+from windfield.core.arrays import Array, known_mean
 from windfield.geo.grid import Box, Grid
+from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.geo.water import is_water
 from windfield.models.distribution import mean_interval
 from windfield.network.colocated import colocation_labels
+from windfield.network.network import places_of
 from windfield.study.fitted import Question
 from windfield.study.layers import HubLayers
-from windfield.validation.cross_validation import as_unmeasured
 
 _CELLS_A_SIDE = 150
 _SHOWN = ("hub_speed", "hub_speed_sd", "capacity_factor", "p90_mwh", "extrapolation")
@@ -44,14 +44,16 @@ class View:
     def of(cls, question: Question, hub: HubLayers, box: Box) -> "View":
         """Of a box in degrees."""
         grid = _mercator_grid(box)
+        terrain = question.study.terrain
         # A suggested place is given to four decimals, and must be the very one that was judged.
         cells = grid.places(np.arange(np.prod(grid.shape))).round(4)
-        places = cells.assign(height=question.height, **question.study.terrain.at(cells))
+        places = terrain.describe(Places.of(cells, question.height))
         found = question.layers().at(places, hub)
         layers = {name: found[name] for name in _SHOWN if name in found}
         # Where a raster ends, the map falls back on what it knows without it.
-        lacks_raster = places.filter(["ground", LOG_ROUGHNESS[0]]).isna().any(axis=1)
-        layers["extrapolation"] = np.maximum(layers["extrapolation"], lacks_raster.to_numpy())
+        lacks_raster = np.isnan(places.ground) & bool(terrain.ground)
+        lacks_raster |= np.isnan(places.log_roughness[:, 0]) & bool(terrain.log_roughness)
+        layers["extrapolation"] = np.maximum(layers["extrapolation"], lacks_raster)
         return cls(grid.shape, cells, layers, ~is_water(cells["latitude"], cells["longitude"]))
 
     def best_cells(self, count: int, km_apart: float, on_water: bool) -> pd.DataFrame:
@@ -73,23 +75,25 @@ class View:
 
 
 def left_out(question: Question, station: str) -> dict[str, float] | None:
-    """A station's mean in m/s, and the map's there with its 90% interval, fitted without it.
+    """A series' mean in m/s, and the map's there with its 90% interval, fitted without it.
 
-    None if the station is not interpolated, or covers too little of the record to be judged by.
+    None if its station is not interpolated, or covers too little of the record to be judged by.
     """
+    network = question.study.network
+    series = network.stations.index.get_loc(station)
+    is_own = (
+        question.fit.network.stations["mast"] == network.stations["mast"].iloc[series]
+    ).to_numpy()
     means = question.fit.means.whole_record()
-    if station not in means.stations.index:
-        return None
-    row = means.stations.index.get_loc(station)
-    if not means.well_covered[0, row]:
+    if not means.well_covered[0, is_own].any():
         return None
     positions = colocation_labels(means.stations)
-    others = means.take(positions != positions[row])
+    others = means.take(positions != positions[is_own][0])
     fitted = question.fit.map_fit(question.fit.choices.method)(others)
-    estimate = fitted.predict(as_unmeasured(means.stations.iloc[[row]]))
+    estimate = fitted.predict(means.stations[is_own].at_height(places_of(network).height[series]))
     lower, upper = mean_interval(estimate.mean[0], estimate.sd[0])
     return {
-        "observed": means.observed[0, row],
+        "observed": float(known_mean(network.speed[series])),
         "predicted": estimate.mean[0, 0],
         "q05": lower[0],
         "q95": upper[0],

@@ -8,33 +8,39 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windfield.core.arrays import Array
 from windfield.core.checks import check_between, require_memory
 from windfield.core.errors import InputError
 from windfield.core.messages import Message, listing, note, option, warning
-from windfield.core.tables import column
 from windfield.core.units import DEFAULT_HEIGHT
 from windfield.energy_yield.air import RegionalAir
 from windfield.energy_yield.reference import Reference
 from windfield.energy_yield.regional import LongTermRatios
-from windfield.energy_yield.second_opinion import RecordPeriod, SecondOpinion
-from windfield.geo.covariates import PROFILE, SHEAR_BY_TIME, LoadedTerrain, elevation_of
+from windfield.geo.places import Places
+from windfield.geo.sphere import Frame
+from windfield.geo.terrain import LoadedTerrain
 from windfield.height.laws import ShearLaw
-from windfield.height.masts import measured_profile, shear_by_season_and_hour
-from windfield.height.uncertainty import network_complexity
 from windfield.models.contracts import MapFit, SeriesFit
-from windfield.models.maps.upwind import with_roses
 from windfield.models.registry import Choices
 from windfield.network.background import Background
 from windfield.network.campaign import distance_warnings
 from windfield.network.coverage import coverage_warnings
 from windfield.network.marks import assumed_height_warnings, interpolated_model_warnings
-from windfield.network.network import Network, times_of
+from windfield.network.network import DAY, Network, places_of, standing_at
 from windfield.network.provenance import by_severity, joined, provenance
-from windfield.network.spatial import for_interpolation, require_known_clocks, site_warnings
-from windfield.study import covariates
+from windfield.network.spatial import (
+    can_interpolate,
+    one_series_each,
+    require_interpolation,
+    require_known_clocks,
+    site_warnings,
+    usual_height,
+)
+from windfield.study import covariates, gathering
 from windfield.study.fit import Fit
 from windfield.study.layers import Layers
-from windfield.validation.cross_validation import as_unmeasured
+from windfield.transfer import messages as source_messages
+from windfield.transfer.sources import Sources
 from windfield.validation.folds import Folds
 from windfield.validation.results import Validation, skill_warnings, validate
 
@@ -49,21 +55,57 @@ _MOST_NETWORKS_KEPT = 3
 class Question:
     """Where the wind is asked for, with the fit that answers there.
 
-    ``sites`` have their height in m and their covariates as columns. Without any, a grid is meant,
-    at ``height``. ``attrs`` are those that every answer starts from.
+    Without any ``sites``, a grid is meant, at ``height`` m. ``attrs`` are those that every answer
+    starts from.
     """
 
     study: "FittedStudy"
     fit: Fit
-    sites: pd.DataFrame
+    sites: Places
     height: float
     attrs: dict[str, Any]
 
+    @property
+    def hours(self) -> Fit | None:
+        """The network's hourly model, if there is a network."""
+        return self.fit if self.fit.is_interpolated else None
+
     def layers(self, method: str | None = None, *, by_month: bool = False) -> Layers:
-        """The map by the chosen method or by another, weighed against any background."""
-        layers = self.fit.layers(method, by_month=by_month)
-        second_opinion = self.study.second_opinion(self.fit)
-        return layers if second_opinion is None else layers.with_second_opinion(second_opinion)
+        """All the sources, with the stations mapped by the chosen method or by another."""
+        method = method or self.fit.choices.method
+        means = self.fit.means if by_month else self.fit.means.whole_record()
+        network = self.fit.source(method, by_month=by_month)
+        months = tuple(int(month) for month in means.periods[1:])
+        sources = replace(self.study.other_sources(self.fit), network=network, months=months)
+        periods = tuple(np.array(means.periods)[~means.slivers].tolist())
+        return Layers(sources, method, periods, ~means.slivers, 0 < means.step <= DAY)
+
+    def source_attrs(
+        self, sources: Sources, height: float | None, law: ShearLaw | None
+    ) -> dict[str, Any]:
+        """What is said of the sources over the record: at the sites, or else amid the stations.
+
+        The sites are taken at ``height`` m, or without one at their own heights.
+        """
+        if not sources.masts and sources.background is None:
+            return {}
+        places = self.sites
+        if not len(places):
+            centre = Frame.around(places_of(self.fit.network))
+            middle = Places.at(centre.latitude, centre.longitude, self.height)
+            places = replace(
+                self.study.terrain.describe(middle), names=np.array(["the map's centre"])
+            )
+            sources = replace(sources, masts=[]) if sources.network else sources
+        if height is not None:
+            places = places.at_height(height)
+        opinions = sources.opinions(places, law)
+        messages = source_messages.about_sources(sources, places, law, opinions)
+        if sources.background is not None and law is None:
+            messages += source_messages.about_background(
+                sources.background, places, opinions.over_record(), "the period of the record"
+            )
+        return by_severity(messages)
 
     def long_term_at(self, height: float, law: ShearLaw | None) -> LongTermRatios:
         """The long-term correction of a map at a height in m."""
@@ -89,35 +131,16 @@ class Question:
 
     def site_coordinates(self) -> dict[str, Any]:
         """The sites as coordinates of a dataset."""
-        coordinates: dict[str, Any] = {"site": np.array(self.sites.index, object)}
-        sites = self.sites.assign(elevation=elevation_of(self.sites))
-        for name in ("latitude", "longitude", "elevation", "height"):
-            coordinates[name] = "site", sites[name].to_numpy(float)
-        return coordinates
+        return coordinates_of(self.sites)
 
 
-def _with_mast_profiles(network: Network, given: Network) -> Network:
-    """With the measured profile of each station that stands for a mast of several heights."""
-    masts = given.stations["mast"].to_numpy()
-    heights = given.stations["height"].to_numpy()
-    profiles = np.full((len(network), len(PROFILE)), np.nan)
-    exponents = np.full((len(network), len(SHEAR_BY_TIME)), np.nan)
-    for row, mast in enumerate(network.stations["mast"]):
-        own = masts == mast
-        if own.sum() < 2:
-            continue
-        profiles[row] = measured_profile(given.speed[own], heights[own])
-        if given.step:
-            exponents[row] = shear_by_season_and_hour(
-                given.speed[own], heights[own], times_of(given)
-            )
-    if np.isnan(profiles).all():
-        return network
-    measured = np.hstack([profiles, exponents])
-    return network.with_columns(dict(zip(PROFILE + SHEAR_BY_TIME, measured.T, strict=True)))
+def coordinates_of(sites: Places) -> dict[str, Any]:
+    """Some sites as coordinates of a dataset."""
+    columns = {str(name): ("site", values.to_numpy()) for name, values in sites.table.items()}
+    return {"site": np.array(sites.names, object), **columns}
 
 
-def _request_notes(stations: pd.DataFrame, sites: pd.DataFrame, height: float) -> list[Message]:
+def _request_notes(stations: Places, sites: Places, height: float) -> list[Message]:
     notes = []
     if height != DEFAULT_HEIGHT:
         text = (
@@ -125,7 +148,7 @@ def _request_notes(stations: pd.DataFrame, sites: pd.DataFrame, height: float) -
             "sensors' heights."
         )
         notes.append(note("assumed-profile", text))
-    if unused := [name for name in sites if name not in stations]:
+    if unused := [name for name in sites.covariates if name not in stations.covariates]:
         text = (
             f"The sites' column {listing(unused)} is not used. As a covariate, the stations need "
             f"it too; a hub height goes in {option('hub_height')}."
@@ -138,8 +161,8 @@ def _request_notes(stations: pd.DataFrame, sites: pd.DataFrame, height: float) -
 class FittedStudy:
     """All that was read, and every fit that has been made to it.
 
-    Two things about a question choose its fit: the height, by which a mast's series is picked, and
-    the covariates that its places have. Questions that agree in those share one fit.
+    Two things about a question choose its fit: the covariates that its places have, and in a
+    network of masts the height, by which their series are picked. Other questions share one fit.
 
     ``network`` holds every series, and those of the ``campaign`` (a table of its masts) too.
     ``campaign_records`` are the latter as they were read, with any ten-minute records.
@@ -153,15 +176,26 @@ class FittedStudy:
     long_term: str = "network"
     background: Background | None = None
     campaign_records: Network | None = None
-    _second_opinions: dict[Fit, SecondOpinion] = field(default_factory=dict)
+    _other_sources: dict[Fit, Sources] = field(default_factory=dict)
     _networks: dict[float, Network] = field(default_factory=dict)
     _fits: dict[tuple[Any, ...], Fit] = field(default_factory=dict)
     _long_term_ratios: dict[Fit, LongTermRatios] = field(default_factory=dict)
 
     @cached_property
+    def described(self) -> Network:
+        """Every series, with what the rasters show of its place."""
+        return standing_at(self.network, self.terrain.describe(places_of(self.network)))
+
+    @cached_property
+    def _of_campaign(self) -> Array:
+        """Which series are the campaign's."""
+        names = [] if self.campaign is None else self.campaign.index
+        return np.asarray(self.network.stations.index.isin(names))
+
+    @cached_property
     def air(self) -> RegionalAir:
         """The air that the stations measured."""
-        return RegionalAir.of(self.network)
+        return RegionalAir.of(self.described)
 
     @property
     def site_reference(self) -> Reference | None:
@@ -189,44 +223,33 @@ class FittedStudy:
             self._long_term_ratios[fit] = LongTermRatios.of(fit.network, self.site_reference)
         return self._long_term_ratios[fit]
 
-    def second_opinion(self, fit: Fit) -> SecondOpinion | None:
-        """The background, if there is one, in the terms of this fit's period."""
-        if self.background is not None and fit not in self._second_opinions:
-            network = fit.network
-            reported = np.asarray(np.isfinite(network.speed).any(axis=0))
-            long_term = self.long_term_ratios(fit).aloft(network, self.background.height)
-            period = RecordPeriod(network, reported, long_term)
-            self._second_opinions[fit] = SecondOpinion.of(
-                self.background, period, fit.means.profiles[0], network_complexity(network.stations)
-            )
-        return self._second_opinions.get(fit)
+    def other_sources(self, fit: Fit) -> Sources:
+        """The masts and any background, in the terms of this fit's record."""
+        if fit not in self._other_sources:
+            stations = self.described.take(~self._of_campaign)
+            masts = gathering.mast_sources(fit, stations, self.described.take(self._of_campaign))
+            sources = Sources(fit.surroundings, None, masts)
+            if self.background is not None:
+                ratios = self.long_term_ratios(fit)
+                sources = gathering.with_background(sources, self.background, fit, ratios)
+            self._other_sources[fit] = sources
+        return self._other_sources[fit]
 
-    def law_attrs(self, law: ShearLaw | None) -> dict[str, Any]:
-        """A warning where the user's own law leaves their background unused."""
-        if law is None or self.background is None:
-            return {}
-        text = (
-            f"The given law sets the wind at the hub, so {option('background')} is not used there. "
-            f"Leave out {option('shear')} and {option('roughness_length')} to weigh it in."
+    def stations_for(self, height: float) -> Network:
+        """One series of each station, near this height in m as far as most stations have one."""
+        stations = (
+            self.described.take(~self._of_campaign) if self._of_campaign.any() else self.described
         )
-        return {"warnings": [warning("background-unused", text)]}
-
-    def interpolated(self, height: float) -> Network:
-        """The stations to interpolate, with covariates. A mast counts once, near ``height``."""
-        if self.network.stations["mast"].is_unique:
-            height = DEFAULT_HEIGHT
+        height = usual_height(stations, height)
         found = self._networks.get(height)
         if found is None:
-            stations, times = self.network.speed.shape
+            count, times = stations.speed.shape
             require_memory(
-                _BYTES_A_VALUE * stations * times + _BYTES_A_PAIR * stations**2,
+                _BYTES_A_VALUE * count * times + _BYTES_A_PAIR * count**2,
                 f"Take a shorter period with {option('start')} and {option('end')}, or a part of "
                 f"the network with {option('bbox')}.",
             )
-            network = _with_mast_profiles(for_interpolation(self.network, height), self.network)
-            network = network.with_columns(self.terrain.at(network.stations))
-            if self.terrain.log_roughness:
-                network = with_roses(network)
+            network = one_series_each(stations, height)
             found = network.noting(warnings=coverage_warnings(network))
             if len(self._networks) >= _MOST_NETWORKS_KEPT:
                 self._networks.clear()
@@ -236,25 +259,50 @@ class FittedStudy:
     def _fit(self, network: Network, without: list[str]) -> Fit:
         key = tuple(network.stations.index), tuple(without)
         if key not in self._fits:
-            blanks = {name: np.full(len(network), np.nan) for name in without}
-            self._fits[key] = Fit(network.with_columns(blanks), self.choices)
+            known = standing_at(network, places_of(network).without(without))
+            self._fits[key] = Fit(known, self.choices)
         return self._fits[key]
 
-    def _height_warnings(self, network: Network, is_extrapolated: bool) -> list[Message]:
+    def _height_warnings(self, is_extrapolated: bool) -> list[Message]:
         """Warn of the assumed heights that matter. A campaign's always does."""
-        masts = [] if self.campaign is None else self.campaign.index
-        of_campaign = network.stations.index.isin(masts)
-        warnings = assumed_height_warnings(network.take(of_campaign), "read.sensor_height")
+        if not self.network.marked("height_assumed").any():
+            return []
+        campaign = self.network.take(self._of_campaign)
+        warnings = assumed_height_warnings(campaign, "read.sensor_height")
         if is_extrapolated:
-            warnings += assumed_height_warnings(network.take(~of_campaign))
+            warnings += assumed_height_warnings(self.network.take(~self._of_campaign))
         return warnings
 
-    def _with_covariates(self, sites: pd.DataFrame, height: float) -> pd.DataFrame:
-        """The sites with their covariates, and with ``height`` where they have none."""
-        numbers = {name: column(sites, name) for name in ("latitude", "longitude", "height")}
-        numbers["height"] = np.nan_to_num(numbers["height"], nan=height)
-        # One new table costs far less than a column at a time.
-        return pd.DataFrame(dict(sites.items()) | numbers | self.terrain.at(sites), sites.index)
+    def _standing_at(self, sites: pd.DataFrame) -> "FittedStudy":
+        """The study, in which a model's lone series without a position stands amid the sites."""
+        stations = self.network.stations
+        is_lone = stations["mast"].nunique() == 1 and not places_of(self.network).is_placed.any()
+        if not (is_lone and len(sites) and self.network.marked("modelled").all()):
+            return self
+        centre = Frame.around(sites)
+        position = {"latitude": centre.latitude, "longitude": centre.longitude}
+        columns = {name: np.full(len(stations), value) for name, value in position.items()}
+        text = (
+            f"The model's series has no position, and is taken to stand at {listing(sites.index)}."
+        )
+        network = self.network.with_columns(columns).noting([note("stands-at-site", text)])
+        return FittedStudy(
+            network,
+            self.terrain,
+            self.choices,
+            None,
+            self.reference,
+            self.long_term,
+            self.background,
+        )
+
+    def _network_messages(self, network: Network, sites: Places, height: float) -> list[Message]:
+        """What is said of the sites against stations that are interpolated."""
+        messages = _request_notes(places_of(network), sites, height)
+        messages += site_warnings(network.stations, sites.table)
+        if self.campaign is not None:
+            messages += distance_warnings(self.campaign, sites.table)
+        return messages + interpolated_model_warnings(network)
 
     def question(
         self,
@@ -271,32 +319,33 @@ class FittedStudy:
         stations hour by hour. ``all_covariates`` is for the stations themselves, which have them.
         """
         check_between(option("height"), height, 0.5, 400)
-        network = self.interpolated(hub_height or height)
-        stations = network.stations
-        if by_time:
-            require_known_clocks(stations)
+        if (placed := self._standing_at(sites)) is not self:
+            return placed.question(sites, height, hub_height)
+        network = self.stations_for(hub_height or height)
+        stations = places_of(network)
+        if by_time and len(network) > 1:
+            require_known_clocks(network.stations)
+        if not network.step:
+            require_interpolation(network, "a map of means without dates")
+        if (self.choices.method, self.choices.model) != ("auto", "auto"):
+            require_interpolation(network, "any method or model but auto")
 
-        sites = sites.reindex(columns=list(dict.fromkeys([*sites, "elevation", "height"])))
-        messages = _request_notes(stations, sites, height) + site_warnings(stations, sites)
-        if self.campaign is not None:
-            messages += distance_warnings(self.campaign, sites)
-        sites = self._with_covariates(sites, height)
-
-        messages += interpolated_model_warnings(network)
-        if network.marked("height_assumed").any():
-            heights = sites["height"] if len(sites) else pd.Series([height])
-            is_extrapolated = hub_height is not None or (heights != DEFAULT_HEIGHT).any()
-            messages += self._height_warnings(network, bool(is_extrapolated))
-
+        places = self.terrain.describe(Places.of(sites, height))
+        heights = places.height if len(places) else np.array([height])
+        messages = self._height_warnings(hub_height is not None or any(heights != DEFAULT_HEIGHT))
         unknown = []
-        if not all_covariates:
-            unknown = covariates.unknown_covariates(stations, sites, self.terrain)
-            messages += covariates.lack_messages(stations, sites, unknown)
-        fit = self._fit(network, unknown)
-        messages += covariates.use_messages(fit.network.stations, sites, self.terrain)
+        if can_interpolate(network):
+            messages += self._network_messages(network, places, height)
+            if not all_covariates:
+                unknown = covariates.unknown_covariates(stations, places, self.terrain)
+                messages += covariates.lack_messages(stations, places, unknown)
+            messages += covariates.use_messages(stations.without(unknown), places, self.terrain)
         attrs = joined(provenance(network), by_severity(messages))
-        return Question(self, fit, sites, height, attrs)
+        return Question(self, self._fit(network, unknown), places, height, attrs)
 
-    def question_at_stations(self, height: float) -> Question:
-        """With each interpolated station as a site, at its own sensor's height."""
-        return self.question(as_unmeasured(self.interpolated(height).stations), height)
+    def question_at_stations(self, height: float) -> tuple[Question, Network]:
+        """With each station and campaign as a site at its sensor's height; and their series."""
+        require_interpolation(self.stations_for(height), "filling gaps")
+        series = one_series_each(self.network, usual_height(self.network, height))
+        places = places_of(series)
+        return self.question(places.table.assign(**places.covariates), height), series

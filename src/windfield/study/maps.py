@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from windfield.core.arrays import Array
@@ -16,12 +15,13 @@ from windfield.core.progress import step
 from windfield.core.tasks import stream_tasks
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.regional import CapacityFactors
-from windfield.geo.covariates import LoadedTerrain
 from windfield.geo.grid import Box, Grid, box_around, check_box
+from windfield.geo.places import Places
 from windfield.geo.region import Region
-from windfield.geo.sphere import Frame, distances_km
+from windfield.geo.sphere import distances_km
+from windfield.geo.terrain import LoadedTerrain
 from windfield.models.station_means import WHOLE_RECORD
-from windfield.network.provenance import by_severity, joined
+from windfield.network.provenance import joined
 from windfield.network.spatial import FARTHEST_SITE
 from windfield.study.fitted import Question
 from windfield.study.layers import HubLayers, Layers
@@ -60,49 +60,31 @@ def map_attrs(
     own = {
         "method": layers.method,
         "height": float(question.height),
-        "map_parameters": layers.fitted.describe(),
+        "map_parameters": layers.describe(),
         "notes": installation.turbine.notes if installation else (),
     }
     if installation is not None:
         own["hub_height"] = float(installation.hub_height)
     error = question.fit.cross_validation(layers.method, MAP_FOLDS)
-    height = installation.hub_height if installation else question.height
+    height = installation.hub_height if installation else None
     law = installation.shear_law if installation else None
-    if law is not None:
-        told = question.shown_height_attrs(law), question.study.law_attrs(law)
-        return joined(question.attrs, error, own, *told)
-    places = question.sites.assign(height=height) if installation else question.sites
-    return joined(question.attrs, error, own, background_attrs(question, layers, places, height))
+    of_sources = question.source_attrs(layers.sources, height, law)
+    return joined(question.attrs, error, own, question.shown_height_attrs(law), of_sources)
 
 
-def background_attrs(
-    question: Question, layers: Layers, sites: pd.DataFrame, height: float | None = None
-) -> dict[str, Any]:
-    """Both opinions in words: at the sites, or else at ``height`` m amid the stations."""
-    if layers.second_opinion is None:
-        return {}
-    if sites.empty:
-        centre = Frame.around(layers.stations)
-        position = {"latitude": centre.latitude, "longitude": centre.longitude}
-        sites = pd.DataFrame(position, index=["the map's centre"])
-        sites = sites.assign(height=height, **question.study.terrain.at(sites))
-    opinions = layers.opinions(sites)
-    assert opinions is not None
-    return by_severity(layers.second_opinion.messages(sites, opinions))
-
-
-def site_map_warnings(sites: pd.DataFrame, extrapolated: Array, mean: Array) -> list[Message]:
+def site_map_warnings(question: Question, extrapolated: Array, mean: Array) -> list[Message]:
     """Name the sites that are unlike every station, or that have no estimate."""
+    sites = question.sites
     warnings = []
-    if extrapolated.any():
+    if extrapolated.any() and question.fit.is_interpolated:
         text = (
-            f"Site {listing(sites.index[extrapolated])} is unlike every station, in its position "
+            f"Site {listing(sites.names[extrapolated])} is unlike every station, in its position "
             "or its surroundings. The estimate is an extrapolation: trust its interval at best."
         )
         warnings.append(warning("site-unlike-stations", text, grave=True))
     if np.isnan(mean).any():
         text = (
-            f"Site {listing(sites.index[np.isnan(mean)])} has too few stations in reach. "
+            f"Site {listing(sites.names[np.isnan(mean)])} has too few stations in reach. "
             f"Widen {option('radius')}."
         )
         warnings.append(warning("site-out-of-reach", text, grave=True))
@@ -117,15 +99,15 @@ def map_at_sites(question: Question, layers: Layers, hub: HubLayers | None) -> x
         for name, values in found.items()
     }
     coords = {"period": np.array(layers.periods, object)} | question.site_coordinates()
-    warnings = site_map_warnings(question.sites, found["extrapolation"] > 0, found["mean"][0])
+    warnings = site_map_warnings(question, found["extrapolation"] > 0, found["mean"][0])
     return xr.Dataset(variables, coords, {"warnings": warnings})
 
 
 def grid_for(
-    places: Sequence[pd.DataFrame], extent: Box | None, cell: float | None, outline: Region | None
+    places: Sequence[Places], extent: Box | None, cell: float | None, outline: Region | None
 ) -> Grid:
     """The grid over an extent, or else over an outline, or else around the places."""
-    known = pd.concat([table[["latitude", "longitude"]] for table in places if len(table)])
+    known = Places.joined(places)
     if extent:
         box = check_box(option("extent"), extent)
     elif outline is not None:
@@ -141,34 +123,30 @@ def grid_for(
 
 @dataclass(frozen=True)
 class _Rows:
-    """Some rows of a map at ``height`` m. ``covariates`` are None until they are looked up."""
+    """Some rows of a map at ``height`` m. They are ``described`` once they are sent away."""
 
     grid: Grid
     height: float
     outline: Region | None
     terrain: LoadedTerrain
-    covariates: dict[str, Array] | None = None
+    described: tuple[Places, Array] | None = None
 
-    def _bare_cells(self) -> tuple[pd.DataFrame, Array]:
-        places = self.grid.places(np.arange(np.prod(self.grid.shape))).assign(height=self.height)
-        inside = np.ones(len(places), bool)
+    def cells(self) -> tuple[Places, Array]:
+        """The cells to compute, and the mask of those inside the outline."""
+        if self.described is not None:
+            return self.described
+        cells = self.grid.places(np.arange(np.prod(self.grid.shape)))
+        inside = np.ones(len(cells), bool)
         if self.outline is not None:
-            inside = self.outline.contains(places)
+            inside = self.outline.contains(cells)
         # One cell is always computed, so that an empty band still has every layer.
-        return places[inside] if inside.any() else places[:1], inside
-
-    def cells(self) -> tuple[pd.DataFrame, Array]:
-        """The cells to compute, with their covariates, and the mask of those inside the outline."""
-        places, inside = self._bare_cells()
-        return places.assign(**self.covariates or self.terrain.at(places)), inside
+        places = Places.of(cells[inside] if inside.any() else cells[:1], self.height)
+        return self.terrain.describe(places), inside
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process is sent these cells' covariates, and never the rasters."""
-        covariates = self.covariates
-        if self.terrain.has_rasters:
-            places, _ = self._bare_cells()
-            covariates = self.terrain.at(places)
-        return _Rows, (self.grid, self.height, self.outline, LoadedTerrain(), covariates)
+        """Another process is sent what the rasters show of these cells, and never the rasters."""
+        described = self.cells() if self.terrain.has_rasters else self.described
+        return _Rows, (self.grid, self.height, self.outline, LoadedTerrain(), described)
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,25 @@
 """The series at each site as a result: its mean, quantiles, direction and typical day."""
 
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from windfield.core.arrays import Array, group_mean, known_mean
+from windfield.core.arrays import Array, group_mean
 from windfield.core.checks import require_memory
 from windfield.core.messages import listing, option, warning
-from windfield.height.background import Opinions
+from windfield.geo.places import Places
+from windfield.height.laws import ShearLaw
 from windfield.models.distribution import Z90, SpeedDistribution
-from windfield.models.hourly.direction import Velocity
 from windfield.network.network import Network
 from windfield.network.provenance import joined
+from windfield.network.spatial import require_interpolation
 from windfield.study.fit import Fit
 from windfield.study.fitted import Question
-from windfield.study.layers import Layers
-from windfield.study.maps import background_attrs, site_map_warnings
+from windfield.study.maps import site_map_warnings
+from windfield.transfer import scenarios as drawing
+from windfield.transfer.sources import Sources
+from windfield.transfer.weather import SiteWinds, site_winds
 
 # Arrays of floats that are held for each site and time, and for each of its scenarios.
 _ARRAYS = 30
@@ -27,34 +28,17 @@ _ARRAYS_A_SCENARIO = 4
 SITE_FOLDS = 20
 
 
-@dataclass(frozen=True)
-class SiteWind:
-    """The predicted speed and velocity at some sites, site × time."""
-
-    speed: SpeedDistribution
-    velocity: Velocity
-
-    @classmethod
-    def of(cls, fit: Fit, sites: pd.DataFrame, scenarios: int = 0) -> "SiteWind":
-        """By the stations alone. What would not fit in memory with its ``scenarios`` is refused."""
-        arrays = _ARRAYS + _ARRAYS_A_SCENARIO * scenarios
-        require_memory(
-            8.0 * len(sites) * len(fit.network.time) * arrays,
-            f"Take fewer sites or {option('scenarios')}, or a shorter period with "
-            f"{option('start')} and {option('end')}.",
-        )
-        return cls(fit.series.predict(sites), fit.velocity(sites))
-
-
-def weighed(speed: SpeedDistribution, opinions: Opinions | None) -> SpeedDistribution:
-    """Speeds (site × time) whose means have taken in a background's opinion."""
-    if opinions is None or not opinions.weight.any():
-        return speed
-    persistent_sd = speed.persistent_sd
-    if persistent_sd is not None:
-        persistent_sd = persistent_sd * opinions.narrowing[:, None]
-    narrowed = speed.given_site_mean().with_errors(persistent_sd, speed.vertical_sd)
-    return narrowed.times(opinions.factor[:, None])
+def winds_at(
+    question: Question, sources: Sources, places: Places, law: ShearLaw | None, scenarios: int = 0
+) -> SiteWinds:
+    """The weather at places. What would not fit in memory with its ``scenarios`` is refused."""
+    arrays = _ARRAYS + _ARRAYS_A_SCENARIO * scenarios
+    require_memory(
+        8.0 * len(places) * len(question.fit.network.time) * arrays,
+        f"Take fewer sites or {option('scenarios')}, or a shorter period with "
+        f"{option('start')} and {option('end')}.",
+    )
+    return site_winds(sources, question.hours, places, law)
 
 
 def typical_day(speed: SpeedDistribution, hours: Array) -> dict[str, Array]:
@@ -79,19 +63,19 @@ def typical_day(speed: SpeedDistribution, hours: Array) -> dict[str, Array]:
 
 
 def series_dataset(
-    question: Question, wind: SiteWind, scenarios: Array | None = None
+    question: Question, winds: SiteWinds, scenarios: Array | None = None
 ) -> xr.Dataset:
     """Mean, quantiles and direction, site × time, at the times when any station reported."""
     network = question.fit.network
-    speed = wind.speed
+    speed = winds.speed
     by_time = {
         "mean": speed.mean,
         "q05": speed.quantile(0.05),
         "q50": speed.quantile(0.5),
         "q95": speed.quantile(0.95),
-        "direction": wind.velocity.direction,
+        "direction": np.array([each.direction for each in winds.weather]),
         "sd": speed.sd,
-        "direction_sd": wind.velocity.direction_sd,
+        "direction_sd": np.array([each.direction_sd for each in winds.weather]),
     }
     if speed.persistent_sd is not None:
         by_time["level_sd"] = speed.persistent_sd
@@ -101,7 +85,7 @@ def series_dataset(
     coords = {"time": network.time} | question.site_coordinates()
 
     if network.has_hours:
-        offsets = network.offsets_at(question.sites)
+        offsets = network.offsets_at(question.sites.table)
         days = [
             typical_day(speed[row], network.local_hours(offset))
             for row, offset in enumerate(offsets)
@@ -134,7 +118,7 @@ def _with_measurements(series: xr.Dataset, network: Network) -> xr.Dataset:
 def model_attrs(fit: Fit) -> dict[str, Any]:
     """What the hourly model learned, with a warning where a search has not converged."""
     model = fit.choices.model
-    learned = fit.series.describe()
+    learned = fit.series.describe() if fit.is_interpolated else {}
     months = learned.get("months", {})
     stalled = [label for label, month in months.items() if not month["converged"]]
     warnings = []
@@ -147,48 +131,34 @@ def model_attrs(fit: Fit) -> dict[str, Any]:
     return {"model": model, "model_parameters": learned, "warnings": warnings}
 
 
-def site_attrs(question: Question, method: str, layers: Layers) -> dict[str, Any]:
-    """The cross-validation error of ``method``, and what the map says of odd sites."""
-    estimate = layers.fitted.predict_whole_record(question.sites)
-    extrapolated = layers.is_extrapolation(question.sites, estimate)
-    warnings = site_map_warnings(question.sites, extrapolated, estimate.mean[0])
+def site_attrs(question: Question, method: str, winds: SiteWinds) -> dict[str, Any]:
+    """The cross-validation error of ``method``, and what the sources say of odd sites."""
+    warnings = site_map_warnings(question, winds.opinions.is_extrapolation, winds.weighed.mean)
     error = question.fit.cross_validation(method, SITE_FOLDS)
     return joined(question.attrs, error, {"warnings": warnings})
 
 
-def _weighed_scenarios(drawn: Array, speed: SpeedDistribution, opinions: Opinions | None) -> Array:
-    """Scenarios whose means move and narrow as :func:`weighed` has it."""
-    if opinions is None:
-        return drawn
-    mean_errors = known_mean(drawn, axis=2) / known_mean(speed.mean, axis=1)[:, None]
-    factors = opinions.factor[:, None] * mean_errors ** (opinions.narrowing[:, None] - 1)
-    return np.asarray(drawn * factors[:, :, None])
-
-
 def site_series(question: Question, scenarios: int, new_days: bool, seed: int) -> xr.Dataset:
     """The series at the sites, with so many drawn ``scenarios``."""
-    fit = question.fit
-    wind = SiteWind.of(fit, question.sites, scenarios)
-    layers = question.layers("auto")
-    opinions = layers.opinions(question.sites)
+    fit, sites = question.fit, question.sites
+    sources = question.layers("auto").sources
+    of_sources = question.source_attrs(sources, None, None)
+    winds = winds_at(question, sources, sites, None, scenarios)
     drawn = None
-    if scenarios:
-        rng = np.random.default_rng(seed)
-        drawn = fit.series.scenarios(question.sites, scenarios, rng, new_days)
-        drawn = _weighed_scenarios(drawn, wind.speed, opinions)
-    wind = replace(wind, speed=weighed(wind.speed, opinions))
+    rng = np.random.default_rng(seed)
+    if scenarios and (new_days or fit.is_interpolated):
+        require_interpolation(fit.network, "drawing new days")
+        drawn = drawing.by_network(winds, fit.series, sites, scenarios, rng, new_days)
+    elif scenarios:
+        drawn = drawing.by_masts(winds, fit.network, sites, scenarios, rng)
     # The other models know nothing of exposure, so their mean errs as ordinary kriging's does.
     method = "auto" if fit.choices.model == "auto" else "ordinary"
-    attrs = joined(
-        site_attrs(question, method, layers),
-        model_attrs(fit),
-        background_attrs(question, layers, question.sites),
-    )
-    return series_dataset(question, wind, drawn).assign_attrs(attrs)
+    attrs = joined(site_attrs(question, method, winds), model_attrs(fit), of_sources)
+    return series_dataset(question, winds, drawn).assign_attrs(attrs)
 
 
-def filled_series(question: Question, scenarios: int, new_days: bool, seed: int) -> xr.Dataset:
+def filled_series(
+    question: Question, measured: Network, scenarios: int, new_days: bool, seed: int
+) -> xr.Dataset:
     """For a question at the stations themselves: what they measured, and estimates in the gaps."""
-    return _with_measurements(
-        site_series(question, scenarios, new_days, seed), question.fit.network
-    )
+    return _with_measurements(site_series(question, scenarios, new_days, seed), measured)

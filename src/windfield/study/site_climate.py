@@ -12,36 +12,51 @@ from windfield.climate import cycles, rose
 from windfield.climate.sample import SPEED_BINS
 from windfield.climate.weibull import weibull_from_moments
 from windfield.core.arrays import Array, known_mean, ratio
-from windfield.core.units import STANDARD_AIR_DENSITY
-from windfield.height.model_error import interpolated_model_sd
+from windfield.core.units import SECTORS, STANDARD_AIR_DENSITY
 from windfield.models.distribution import SpeedDistribution, mean_interval
-from windfield.models.hourly.frequencies import SECTORS, class_probabilities, sector_probabilities
+from windfield.models.hourly.frequencies import class_probabilities, sector_probabilities
 from windfield.study.fitted import Question
-from windfield.study.series import SiteWind, typical_day
+from windfield.study.series import typical_day
 from windfield.study.variables import gather
+from windfield.transfer.weather import SiteWinds
 
 # In m/s. A speed with a smaller standard deviation is known exactly.
 _EXACT_SD = 1e-5
 
 
-def _rose(speed: SpeedDistribution, direction: Array, direction_sd: Array) -> dict[str, Any]:
-    by_sector = sector_probabilities(direction, direction_sd) / len(direction)
+def rose_values(
+    speed: SpeedDistribution, direction: Array, direction_sd: Array, weights: Array
+) -> dict[str, Any]:
+    """The rose of some times with these ``weights``, which sum to 1."""
+    by_sector = sector_probabilities(direction, direction_sd) * weights[:, None]
     by_class = class_probabilities(speed, np.array(rose.SPEED_CLASSES))
-    # A typical year's calms are exact, where a predicted hour's are a chance.
+    # A measured calm is exact, where a predicted hour's is a chance.
     is_exact_calm = (speed.location == 0) & (speed.scale < _EXACT_SD)
     calm = np.where(is_exact_calm, 1.0, speed.cdf(0.0))
-    by_class[:, 0] -= calm
+    by_class[:, 0] = np.maximum(by_class[:, 0] - calm, 0.0)
     table = by_sector.T @ by_class
 
     cubes = speed.moment(3)
     mean_direction, steadiness = rose.mean_direction(direction)
     return {
-        "calm_share": calm.mean(),
-        "unknown_direction_share": max(1 - table.sum() - calm.mean(), 0.0),
+        "calm_share": calm @ weights,
+        "unknown_direction_share": max(1 - table.sum() - calm @ weights, 0.0),
         "mean_direction": mean_direction,
         "steadiness": steadiness,
         "rose": table,
-        "energy_rose": ratio(cubes @ by_sector, cubes.mean()),
+        "energy_rose": ratio(cubes @ by_sector, cubes @ weights),
+    }
+
+
+def distribution_values(speed: SpeedDistribution, weights: Array) -> dict[str, Any]:
+    """The Weibull distribution and the histogram of some times with these ``weights``."""
+    mean_cube = speed.moment(3) @ weights
+    weibull = weibull_from_moments(speed.mean @ weights, mean_cube)
+    return {
+        "weibull_k": weibull.k,
+        "weibull_c": weibull.c,
+        "power_density": 0.5 * STANDARD_AIR_DENSITY * mean_cube,
+        "frequency": weights @ class_probabilities(speed, SPEED_BINS),
     }
 
 
@@ -56,56 +71,45 @@ def mean_speed_values(mean: Array, relative_sd: Array) -> dict[str, Any]:
     }
 
 
-def _relative_sds(question: Question, mapped: xr.Dataset) -> Array:
-    """The uncertainty of each site's mean as a share: the map's, and any model's own."""
-    of_map = ratio(mapped["sd"].to_numpy()[0], mapped["mean"].to_numpy()[0])
-    of_model = interpolated_model_sd(question.sites, question.fit.network.stations)
-    return np.asarray(np.hypot(of_map, of_model))
+def _means_and_relative_sds(mapped: xr.Dataset) -> tuple[Array, Array]:
+    means = mapped["mean"].to_numpy()[0]
+    return means, ratio(mapped["sd"].to_numpy()[0], means)
 
 
 def site_means(question: Question, mapped: xr.Dataset) -> xr.Dataset:
     """What a map alone says of each site."""
-    means = mapped["mean"].to_numpy()[0]
-    relative_sds = _relative_sds(question, mapped)
-    rows = [mean_speed_values(mean, sd) for mean, sd in zip(means, relative_sds, strict=True)]
+    rows = list(map(mean_speed_values, *_means_and_relative_sds(mapped)))
     return gather("site", rows, question.site_coordinates())
 
 
-def site_climate(question: Question, wind: SiteWind, mapped: xr.Dataset) -> xr.Dataset:
+def site_climate(question: Question, winds: SiteWinds, mapped: xr.Dataset) -> xr.Dataset:
     """Each site's climate if its mean speed is as expected. The map says how sure that mean is."""
     network = question.fit.network
-    map_means = mapped["mean"].to_numpy()[0]
-    map_sds = _relative_sds(question, mapped)
-    directions = wind.velocity.direction
-    direction_sds = wind.velocity.direction_sd
+    map_means, map_sds = _means_and_relative_sds(mapped)
+    offsets = network.offsets_at(question.sites.table)
 
     rows = []
-    for row, offset in enumerate(network.offsets_at(question.sites)):
-        predicted = ~np.isnan(wind.speed.location[row])
-        speed = wind.speed[row, predicted]
+    for row, found in enumerate(winds.weather):
+        predicted = ~np.isnan(found.speed.location)
+        speed = found.speed[predicted]
         weather = speed.given_site_mean()
         months = network.months[predicted]
-        hourly_means = speed.mean
+        weights = np.full(len(months), 1 / len(months))
 
-        mean = known_mean(hourly_means)
-        mean_cube = known_mean(weather.moment(3))
-        weibull = weibull_from_moments(mean, mean_cube)
-        # The map's uncertainty is about its own mean. A model that departs errs by that too.
+        mean = known_mean(speed.mean)
+        # The map's uncertainty is about its own mean. A classical model errs by its departure too.
         departure = np.log(mean / map_means[row])
-        values = mean_speed_values(mean, np.hypot(map_sds[row], departure)) | {
-            "weibull_k": weibull.k,
-            "weibull_c": weibull.c,
-            "power_density": 0.5 * STANDARD_AIR_DENSITY * mean_cube,
-            "utc_offset": offset,
-            "monthly_mean": cycles.monthly_means(hourly_means, months),
-            "frequency": class_probabilities(weather, SPEED_BINS).mean(axis=0),
-        }
+        values = mean_speed_values(mean, np.hypot(map_sds[row], departure))
+        values |= distribution_values(weather, weights)
+        values["utc_offset"] = offsets[row]
+        values["monthly_mean"] = cycles.monthly_means(speed.mean, months)
         if network.has_hours:
-            hours = network.local_hours(offset)[predicted]
+            hours = network.local_hours(offsets[row])[predicted]
             values |= typical_day(speed, hours)
-            values["month_hour_mean"] = cycles.month_hour_means(hourly_means, months, hours)
-        if not np.isnan(directions[row]).all():
-            values |= _rose(weather, directions[row, predicted], direction_sds[row, predicted])
+            values["month_hour_mean"] = cycles.month_hour_means(speed.mean, months, hours)
+        if not np.isnan(found.direction).all():
+            directions = found.direction[predicted], found.direction_sd[predicted]
+            values |= rose_values(weather, *directions, weights)
         rows.append(values)
 
     axes = {

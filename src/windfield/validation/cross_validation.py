@@ -10,7 +10,7 @@ import pandas as pd
 
 from windfield.core.arrays import Array
 from windfield.core.tasks import run_tasks
-from windfield.geo.covariates import PROFILE, ROSE, SHEAR_BY_TIME
+from windfield.geo.places import Places
 from windfield.models.any_height import AtAnyHeight
 from windfield.models.contracts import FittedMap, FittedSeries, MapFit, SeriesFit, StandsOnMap
 from windfield.models.distribution import SpeedDistribution
@@ -28,7 +28,6 @@ _LEAST_SCORED_SHARE = 0.25
 WORTH_WORKERS = 300_000
 # The length of an example: a week of hours.
 _EXAMPLE_TIMES = 168
-_MEASURED_COLUMNS = {"records", "mean_as_read", *PROFILE, *SHEAR_BY_TIME, *ROSE}
 
 
 @dataclass(frozen=True)
@@ -62,13 +61,8 @@ class _FoldResult:
     series: dict[str, list[_StationResult]]
 
 
-def as_unmeasured(stations: pd.DataFrame) -> pd.DataFrame:
-    """The stations without any column that was measured there, as if they were new sites."""
-    return stations.loc[:, [name not in _MEASURED_COLUMNS for name in stations]]
-
-
 def _test_map(
-    fitted: FittedMap, means: StationMeans, left_out: Array, stations: pd.DataFrame
+    fitted: FittedMap, means: StationMeans, left_out: Array, stations: Places
 ) -> dict[str, Array]:
     """Observed and predicted mean speeds, a row for each period and left-out station."""
     estimate = fitted.predict(stations)
@@ -76,7 +70,7 @@ def _test_map(
     observed = np.where(means.well_covered, means.observed, np.nan)
     return {
         "period": np.repeat(means.periods[:periods], len(stations)),
-        "station": np.tile(stations.index.to_numpy(), periods),
+        "station": np.tile(stations.names, periods),
         "observed": observed[:periods, left_out].ravel(),
         "predicted": estimate.mean.ravel(),
         "sd": estimate.sd.ravel(),
@@ -113,7 +107,7 @@ def _test_station(predicted: SpeedDistribution, network: Network, station: int) 
 
 
 def _test_series(
-    fitted: FittedSeries, network: Network, left_out: Array, stations: pd.DataFrame
+    fitted: FittedSeries, network: Network, left_out: Array, stations: Places
 ) -> list[_StationResult]:
     """An hourly model's result at each left-out station."""
     predicted = fitted.predict(stations)
@@ -147,7 +141,7 @@ def _run_fold(
 ) -> _FoldResult:
     """Fit without the ``left_out`` stations, and predict them. Only ``models`` need a network."""
     kept_means = means.take(~left_out)
-    stations = as_unmeasured(means.stations[left_out])
+    stations = means.stations[left_out]
     series = {}
     fitted_models = {}
     if network is not None:

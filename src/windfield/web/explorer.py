@@ -158,7 +158,6 @@ class Explorer:
             known = listing(network.stations.index)
             raise InputError(f"There is no station {name[:60]!r}. Choose from {known}.")
         climate = station_climate(network.take(np.asarray(network.stations.index == name)))
-        # Of a mast, the map takes the series nearest to the hub. This one is to be tested.
         own_height = float(network.stations["height"][name])
         question = self._study._fitted.question(read_sites(None), hub_height=own_height)
         return {"panel": panels.station_panel(climate, left_out(question, name))}

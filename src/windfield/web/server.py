@@ -71,10 +71,6 @@ def serve(
 
     Only this machine can reach it. ``GET /api/site?at=LAT,LON`` gives the JSON of :func:`energy`.
 
-    Parameters
-    ----------
-    $parameters
-
     Raises
     ------
     InputError

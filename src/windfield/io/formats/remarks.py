@@ -43,6 +43,8 @@ _MISSING_KEY = "missing|nodata|fillvalue"
 _HIGHEST_SENSOR = 400
 # The set phrases that count as a key with a value.
 _TIMES_IN = r"(?i)^[# ]*(?:all )?(?:times|timestamps) (?:are in|are|in) (?=UTC|GMT)"
+_ANGLE = r"-?\d+\.\d+ ?°? ?"
+_BOTH_ANGLES = rf"(?i)^[# ]*(?:lat/lon|position(?=.*[NS],)): *({_ANGLE}[NS]?), *({_ANGLE}[EW]?)$"
 _MARKS = r"(?i)time ?stamps?(?::| indicate| mark| refer to)(?: the)? (beginning|start|end)(?: of|$)"
 
 # What may be a fact in other words. These only raise a question, and never give a value.
@@ -70,6 +72,7 @@ class _Statement:
 def _statements_in(line: str) -> Iterator[_Statement]:
     line = re.sub("[−–]", "-", line)
     line = re.sub(_TIMES_IN, "data time zone: ", line)
+    line = re.sub(_BOTH_ANGLES, r"latitude: \1; longitude: \2", line)
     # A unit or a hemisphere may stand in the next cell, and a longitude after a mere blank.
     line = re.sub(rf"(?i)(?<=[\d°'])[,;\t] ?({_LENGTH_UNIT}|{_HEMISPHERE})\b", r" \1", line)
     line = re.sub(r"(?i)(?<=[\d°NS]) (?=lon)", "; ", line)

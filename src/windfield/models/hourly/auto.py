@@ -10,12 +10,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.spatial.distance import cdist
 
 from windfield.core.arrays import Array, group_mean, known_mean, ratio
 from windfield.core.errors import InputError
 from windfield.core.messages import option
+from windfield.geo.places import Places
 from windfield.geostat.solver import KrigedSeries
 from windfield.height.footprint import EXPOSURE_KM
 from windfield.models.distribution import SpeedDistribution
@@ -25,7 +25,7 @@ from windfield.models.hourly.scenarios import correlated_noise, error_autocorrel
 from windfield.models.maps.auto import AutoMap
 from windfield.models.maps.exposure import ExposureField
 from windfield.models.station_means import StationMeans, monthly_means
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 from windfield.network.selection import concurrent_times, evenly_sampled
 from windfield.network.summaries import summary
 
@@ -80,7 +80,7 @@ class AutoSeries:
         anomalies = network.speed / np.exp(log_means)[:, None]
 
         times = evenly_sampled(concurrent, _TIMES_FOR_COVARIANCE)
-        field = ExposureField.fit(network.stations, log_means, anomalies.take(times, axis=1))
+        field = ExposureField.fit(places_of(network), log_means, anomalies.take(times, axis=1))
         times = evenly_sampled(concurrent, _TIMES_FOR_NUGGETS)
         field = field.with_own_nuggets(anomalies.take(times, axis=1))
 
@@ -92,7 +92,7 @@ class AutoSeries:
     def _kriged(self) -> KrigedSeries:
         return KrigedSeries(self.field.system, self.anomalies)
 
-    def _krige_anomalies(self, sites: pd.DataFrame, site_means: Array) -> tuple[Array, Array]:
+    def _krige_anomalies(self, sites: Places, site_means: Array) -> tuple[Array, Array]:
         """The anomalies' corrected mean and variance, site × time."""
         system = self.field.system
         exposure = self.field.exposure(sites, np.log(site_means))
@@ -102,7 +102,7 @@ class AutoSeries:
         excess_fetch = self.fetch.excess_at_sites(sites, exposure.points, weights)
         return self.corrections.apply(mean, variance, excess_fetch, self.network.slots)
 
-    def predict(self, sites: pd.DataFrame) -> SpeedDistribution:
+    def predict(self, sites: Places) -> SpeedDistribution:
         """The speed, site × time. Each month's mean equals the map's.
 
         The uncertainty of the site mean is the persistent part of the standard deviation.
@@ -119,7 +119,7 @@ class AutoSeries:
         return _with_monthly_means(anomaly, month_means, self.network.months)
 
     def _draw_mean_factors(
-        self, sites: pd.DataFrame, speed: SpeedDistribution, count: int, rng: np.random.Generator
+        self, sites: Places, speed: SpeedDistribution, count: int, rng: np.random.Generator
     ) -> Array:
         """Errors of the site means as lognormal factors that average 1, site × scenario."""
         log_variance = np.log1p(speed.relative_persistent_sd**2)
@@ -129,7 +129,7 @@ class AutoSeries:
         log_median = -(log_sd**2) / 2
         return np.asarray(np.exp(log_median + log_sd * scores))
 
-    def _error_covariance(self, sites: pd.DataFrame, site_means: Array) -> Array:
+    def _error_covariance(self, sites: Places, site_means: Array) -> Array:
         """The covariance of the kriging errors of one hour's anomalies, site × site."""
         exposure = self.field.exposure(sites, np.log(site_means))
         cross, prior_variance = self.field.toward(exposure)
@@ -143,7 +143,7 @@ class AutoSeries:
         return self.field.system.error_covariance(cross, among_sites)
 
     def scenarios(
-        self, sites: pd.DataFrame, count: int, rng: np.random.Generator, new_days: bool
+        self, sites: Places, count: int, rng: np.random.Generator, new_days: bool
     ) -> Array:
         """Speeds in m/s, site × scenario × time.
 

@@ -12,14 +12,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.spatial.distance import cdist
 
 from windfield.core.arrays import Array, known_mean
+from windfield.geo.places import Places
 from windfield.geo.water import FETCH_SECTORS, upwind_water
 from windfield.models.distribution import Z90
 from windfield.models.maps.exposure import ExposureField
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 from windfield.network.selection import evenly_sampled
 from windfield.network.summaries import summary
 
@@ -63,7 +63,9 @@ class _Vanes:
         unknown = np.isnan(angle + against)
         angle[unknown] = 0
         against[unknown] = 0
-        return cls(against * np.sin(angle), against * np.cos(angle), upwind_water(network.stations))
+        return cls(
+            against * np.sin(angle), against * np.cos(angle), upwind_water(places_of(network))
+        )
 
     def take(self, keep: Array) -> "_Vanes":
         return _Vanes(self.east[keep], self.north[keep], self.fetch[:, keep])
@@ -127,7 +129,7 @@ class Fetch:
         """The excess fetch, scale × station × time, for leave-one-out kriging weights."""
         return self._excess(self.by_sector, self.points, weights, times)
 
-    def excess_at_sites(self, sites: pd.DataFrame, points: Array, weights: Array) -> Array:
+    def excess_at_sites(self, sites: Places, points: Array, weights: Array) -> Array:
         """The excess fetch, scale × site × time, for kriging weights that are site × station."""
         return self._excess(upwind_water(sites), points, weights, slice(None))
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy.special import i0e, i1e
 
 from windfield.core.arrays import Array, known_mean
+from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.geostat.solver import KrigedSeries
 from windfield.models.maps.exposure import ExposureField
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 from windfield.network.selection import sample_times
 from windfield.network.vectors import components, direction_of
 
@@ -81,14 +81,14 @@ class _VaneField:
 
         times = sample_times(network, _SAMPLED_TIMES)
         sample = velocity[:, :, times].reshape(stations, -1)
-        field = ExposureField.fit(network.stations, np.zeros(stations), sample)
+        field = ExposureField.fit(places_of(network), np.zeros(stations), sample)
         return cls(velocity.reshape(stations, -1), field.with_own_nuggets(sample))
 
     @cached_property
     def _kriged(self) -> KrigedSeries:
         return KrigedSeries(self.field.system, self.components)
 
-    def predict(self, sites: pd.DataFrame) -> tuple[Array, Array, Array]:
+    def predict(self, sites: Places) -> tuple[Array, Array, Array]:
         """The u, v and sd of a :class:`Velocity`."""
         exposure = self.field.exposure(sites, log_means=np.zeros(len(sites)))
         mean, variance = self._kriged.predict(*self.field.toward(exposure))
@@ -116,14 +116,14 @@ class VelocityModel:
             self._fields[key] = _VaneField.fit(self._network.take(stations))
         return self._fields[key]
 
-    def predict(self, sites: pd.DataFrame) -> Velocity:
+    def predict(self, sites: Places) -> Velocity:
         """The velocity at each site (rows) and each time of the network (columns)."""
         times = len(self._network.time)
         u_v_sd = np.full((3, len(sites), times), np.nan)
         if len(self._vanes) < _FEWEST_VANES or len(sites) == 0:
             return Velocity(*u_v_sd)
 
-        km = distances_km(sites, self._network.stations.iloc[self._vanes])
+        km = distances_km(sites, places_of(self._network)[self._vanes])
         nearest = km.argsort(axis=1)[:, :_NEAREST_VANES]
         # Sites with the same vanes share one field.
         vane_sets, set_of_site = np.unique(np.sort(nearest, axis=1), axis=0, return_inverse=True)

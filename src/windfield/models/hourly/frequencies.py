@@ -6,9 +6,9 @@ from scipy.special import ndtr
 from windfield.climate import rose
 from windfield.climate.sample import SPEED_BINS
 from windfield.core.arrays import Array
+from windfield.core.units import SECTORS
 from windfield.models.distribution import SpeedDistribution
 
-SECTORS = 12
 # In degrees. It keeps a direction that is known exactly from dividing by zero.
 _LEAST_DIRECTION_SD = 1e-3
 # The normal distribution function at scores so far apart, up to where it is 0 or 1. Looking it up

@@ -4,18 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array, distinct
 from windfield.core.errors import InputError
-from windfield.core.tables import column
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geostat.covariance import Covariance
 from windfield.geostat.reml import PairSemivariances, fit_reml, pairs_scatter
 from windfield.geostat.solver import KrigingSystem
 from windfield.height.laws import one_seventh_factor
 from windfield.models.distribution import SpeedDistribution
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 from windfield.network.summaries import summary
 
 NO_OVERLAP = (
@@ -48,7 +47,7 @@ class _Month:
 
 
 def _at_10_m(network: Network, times: Array) -> Array:
-    factors = one_seventh_factor(column(network.stations, "height"))
+    factors = one_seventh_factor(places_of(network).height)
     return network.speed.take(times, axis=1) / factors[:, None]
 
 
@@ -94,8 +93,8 @@ class HourlyKriging:
     @classmethod
     def fit(cls, network: Network) -> "HourlyKriging":
         """Fit each month; one with too few stations takes the whole record's covariance."""
-        frame = Frame.around(network.stations)
-        points = frame.points(network.stations)
+        frame = Frame.around(places_of(network))
+        points = frame.points(places_of(network))
         months = summary(network, _Months.of)
 
         covariances = {}
@@ -115,7 +114,7 @@ class HourlyKriging:
                 start_range = structure.range
         return cls(frame, points, months, covariances)
 
-    def predict(self, sites: pd.DataFrame) -> SpeedDistribution:
+    def predict(self, sites: Places) -> SpeedDistribution:
         """The kriged speed, site × time, cut off at zero. It is NaN where no station reported."""
         targets = self.frame.points(sites)
         time_count = sum(len(month.times) for month in self.months.values())
@@ -130,7 +129,7 @@ class HourlyKriging:
             mean[:, month.times], variance[:, month.times] = kriged
 
         at_10_m = SpeedDistribution(mean, np.sqrt(variance))
-        return at_10_m.times(one_seventh_factor(sites["height"])[:, None])
+        return at_10_m.times(one_seventh_factor(sites.height)[:, None])
 
     def describe(self) -> dict[str, Any]:
         """Each month's variogram."""

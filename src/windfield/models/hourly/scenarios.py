@@ -5,7 +5,9 @@ from scipy import fft
 
 from windfield.core.arrays import Array, known_mean, ratio
 from windfield.geostat.variogram import in_time
+from windfield.height.constants import MEMORY_HOURS
 from windfield.models.maps.exposure import ExposureField
+from windfield.network.network import HOUR
 
 # Errors are assumed to be uncorrelated beyond this many steps: five days of hours.
 _LAGS = 120
@@ -40,6 +42,11 @@ def error_autocorrelation(field: ExposureField, anomalies: Array, slots: Array) 
     autocorrelation = np.nan_to_num(1 - variogram.gamma[0])
     taper = np.cos(np.linspace(0, np.pi / 2, _LAGS))
     return np.append(1.0, autocorrelation * taper)
+
+
+def usual_memory(step: int) -> Array:
+    """An assumed autocorrelation of errors from lag 0, at a step of so many seconds."""
+    return np.asarray(np.exp(-np.arange(48) * step / HOUR / MEMORY_HOURS))
 
 
 def _power_spectrum(autocorrelation: Array, length: int) -> Array:

@@ -10,19 +10,18 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from windfield.core.arrays import Array, group_mean, known_mean, ratio
-from windfield.geo.sphere import nearest
-from windfield.models.contracts import Estimator, FittedMap
+from windfield.core.arrays import Array, even_shares, group_mean, known_mean, ratio
+from windfield.geo.places import Places
+from windfield.geo.sphere import nearby_weights
+from windfield.models.contracts import FittedMap
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.hourly.direction import Velocity
-from windfield.network.network import DAY, Network
+from windfield.models.maps.shape import Shapes
+from windfield.network.network import DAY, Network, places_of
 from windfield.network.vectors import components
 
 _MOST_LENDERS = 12
-# Steps of the golden ratio fill a range evenly, so the lenders are drawn without chance.
-_GOLDEN_RATIO = 0.618033988749895
 # A Weibull raised to a power is a Weibull again. These powers halve or double its shape.
 _POWERS = np.geomspace(0.5, 2.0, 25)
 # Of a unit vector's components. It blurs a direction by 6°, and so evens out a vane's steps.
@@ -42,7 +41,7 @@ class TypicalYears:
 
     network: Network
     map: FittedMap
-    shape: Estimator
+    shape: Shapes
 
     @cached_property
     def _days(self) -> Array:
@@ -53,24 +52,21 @@ class TypicalYears:
         months = self.network.months - 1
         return np.asarray(group_mean(speed, months, 12)[months])
 
-    def _lenders(self, site: pd.DataFrame) -> Array:
+    def _lenders(self, site: Places) -> Array:
         """For each time, the row of the station that lends its wind."""
         network = self.network
-        distances, found = nearest(network.stations, site, min(_MOST_LENDERS, len(network)))
-        rows = found[0]
-        # As the roses of a resource grid are weighed.
-        closeness = (distances[0] + 1) ** -3.0
+        (rows,), (closeness,) = nearby_weights(places_of(network), site, _MOST_LENDERS)
         has_vane = np.isfinite(network.direction[rows]).any(axis=1)
         if has_vane.any():
             closeness = closeness * np.where(has_vane, 1.0, 1e-9)
 
         records = [np.bincount(self._days, np.isfinite(network.speed[row])) for row in rows]
         totals = np.cumsum(closeness[:, None] * np.array(records), axis=0)
-        turns = (np.arange(totals.shape[1]) + 0.5) * _GOLDEN_RATIO % 1
+        turns = even_shares(totals.shape[1], 0.5)
         chosen = (totals < turns * totals[-1]).sum(axis=0)
         return np.asarray(rows[chosen][self._days])
 
-    def _borrowed(self, site: pd.DataFrame) -> Array:
+    def _borrowed(self, site: Places) -> Array:
         """The lenders' speeds, each over its own station's mean of that month."""
         lenders = self._lenders(site)
         borrowed = np.full(len(lenders), np.nan)
@@ -79,7 +75,7 @@ class TypicalYears:
             borrowed[lenders == row] = ratio(speed, self._by_month(speed))[lenders == row]
         return borrowed
 
-    def _year(self, site: pd.DataFrame, means: Array, pattern_factor: float) -> Array:
+    def _year(self, site: Places, means: Array, pattern_factor: float) -> Array:
         """Speeds in m/s with the ``means`` of each time's month, and this pattern factor."""
         borrowed = self._borrowed(site)
 
@@ -91,7 +87,7 @@ class TypicalYears:
         factors = [_pattern_factor(raised(power)) for power in _POWERS]
         return raised(float(np.interp(pattern_factor, factors, _POWERS)))
 
-    def predict(self, sites: pd.DataFrame) -> SpeedDistribution:
+    def predict(self, sites: Places) -> SpeedDistribution:
         """The speed, site × time. Its only error is that of the site's mean."""
         estimate = self.map.predict(sites)
         site_means = estimate.mean[0]
@@ -101,19 +97,19 @@ class TypicalYears:
         # The map leaves out a month of which there is only a sliver.
         monthly_means = np.where(np.isnan(monthly_means), site_means, monthly_means)
         means = monthly_means[self.network.months - 1].T
-        factors = self.shape.predict(sites.assign(log_mean=np.log(site_means))).mean[0]
+        factors = self.shape.at(sites, np.log(site_means))[0]
 
         speed = np.array(
-            [self._year(sites.iloc[[row]], means[row], factors[row]) for row in range(len(sites))]
+            [self._year(sites[row], means[row], factors[row]) for row in range(len(sites))]
         )
         exact = SpeedDistribution(speed, np.zeros(speed.shape)).with_time_mean(site_means)
         relative_sd = estimate.sd[0] / site_means
         return exact.with_errors(exact.location * relative_sd[:, None], None)
 
-    def velocity(self, sites: pd.DataFrame) -> Velocity:
+    def velocity(self, sites: Places) -> Velocity:
         """The directions that go with the speeds of :meth:`predict`."""
         times = np.arange(len(self.network.time))
-        lenders = np.array([self._lenders(sites.iloc[[row]]) for row in range(len(sites))])
+        lenders = np.array([self._lenders(sites[row]) for row in range(len(sites))])
         direction = self.network.direction[lenders, times]
         u, v = components(np.ones(direction.shape), direction)
         return Velocity(u, v, np.full(direction.shape, _DIRECTION_BLUR))

@@ -5,11 +5,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.climate.cycles import is_sliver
 from windfield.core.arrays import Array, ratio
-from windfield.core.tables import column
+from windfield.geo.places import Places
 from windfield.height.footprint import at_measured_height
 from windfield.height.mean_profile import Surface
 from windfield.height.uncertainty import aloft_share
@@ -58,7 +57,9 @@ class AutoMap:
     def fit(cls, means: StationMeans) -> "AutoMap":
         """Fit the stations' means, corrected for their gaps."""
         logs, variances = corrected_means(means)
-        site_means = SiteMeanModel(means.stations, logs[0], variances[0], means.profiles)
+        site_means = SiteMeanModel(
+            means.stations, logs[0], variances[0], means.profiles, means.rose
+        )
 
         coverage = means.coverage[1:]
         best_coverage = coverage.max(axis=1, keepdims=True)
@@ -71,10 +72,10 @@ class AutoMap:
         log_ratios = self.log_ratios[:, self.steps > 0]
         return ExposureField.fit(self.site_means.stations, self.site_means.logs, log_ratios)
 
-    def _change_with_height(self, places: pd.DataFrame, log_means: Array, logs: Array) -> Array:
+    def _change_with_height(self, places: Places, log_means: Array, logs: Array) -> Array:
         """What each month's profile adds to its ratio's log (place × month) above the sensors."""
-        heights = column(places, "height")
-        measured = at_measured_height(places, self.site_means.stations)["height"].to_numpy()
+        heights = places.height
+        measured = at_measured_height(places, self.site_means.stations).height
         shares = aloft_share(np.maximum(heights, measured)) * (heights != measured)
         change = np.zeros(logs.shape)
         if not shares.any():
@@ -89,7 +90,7 @@ class AutoMap:
             change[:, month] = shares * np.log(factor * mean_below / mean)
         return change
 
-    def _monthly_ratios(self, places: pd.DataFrame, log_means: Array) -> tuple[Array, Array]:
+    def _monthly_ratios(self, places: Places, log_means: Array) -> tuple[Array, Array]:
         """Each month's mean over the whole record's, and its log variance, place × month.
 
         Both are NaN in a month in which no station reported.
@@ -110,7 +111,7 @@ class AutoMap:
         average = ratios[:, reported] @ shares[:, None]
         return ratio(ratios, average), variances
 
-    def predict(self, places: pd.DataFrame) -> Estimate:
+    def predict(self, places: Places) -> Estimate:
         """The mean speeds, with NaN for a month of which these stations saw only a sliver."""
         estimate = self.predict_every_month(places)
         slivers = np.append(False, is_sliver(self.steps))
@@ -118,17 +119,17 @@ class AutoMap:
         estimate.sd[slivers] = np.nan
         return estimate
 
-    def predict_whole_record(self, places: pd.DataFrame) -> Estimate:
+    def predict_whole_record(self, places: Places) -> Estimate:
         """The site mean wind speeds alone."""
         no_months = np.zeros((len(places), 0))
         return _estimate(self.site_means.predict(places), no_months, no_months)
 
-    def predict_every_month(self, places: pd.DataFrame) -> Estimate:
+    def predict_every_month(self, places: Places) -> Estimate:
         """The mean speeds of all months, slivers included. They average to the whole record's."""
         log_mean = self.site_means.predict(places)
         return _estimate(log_mean, *self._monthly_ratios(places, log_mean.mean))
 
-    def correlation(self, places: pd.DataFrame) -> Array:
+    def correlation(self, places: Places) -> Array:
         """The correlation between the errors of the site mean wind speeds, place × place."""
         return self.site_means.correlation(places)
 

@@ -11,17 +11,17 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.spatial.distance import cdist, pdist, squareform
 
 from windfield.core.arrays import Array, known_mean
-from windfield.geo.covariates import elevation_of
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geostat.reml import Gradient, maximise, series_scatter
 from windfield.geostat.solver import KrigingSystem
-from windfield.height.footprint import exposure_radii
-from windfield.height.profiles import Profiles
-from windfield.models.maps.features import is_usable, water
+from windfield.height.footprint import exposure_radii, shared_exposure
+from windfield.height.surface import log_law_rise
+from windfield.height.uncertainty import shelter_share
+from windfield.models.maps.features import is_usable
 
 
 class _Parameters(NamedTuple):
@@ -97,27 +97,25 @@ _ELEVATION_SCALE_M = 200
 _DISTANCE_OFFSET_KM = 1
 
 
-def shared_exposure(km: Array, radius: Array | float) -> Array:
-    """The share of their own exposure that two places have in common: exp(−(km / radius)²)."""
-    return np.asarray(np.exp(-((km / radius) ** 2)))
-
-
 @dataclass(frozen=True)
 class Exposure:
-    """Places as points in km, their exposures (place × 3), and the relative size of the nugget."""
+    """Places as points in km, their exposures (place × 3), nuggets' size and heights in m."""
 
     points: Array
     values: Array
     nugget_scale: Array
+    heights: Array
 
     def take(self, keep: Array) -> "Exposure":
         """The places picked by a mask."""
-        return Exposure(self.points[keep], self.values[keep], self.nugget_scale[keep])
+        return Exposure(
+            self.points[keep], self.values[keep], self.nugget_scale[keep], self.heights[keep]
+        )
 
 
-def _scaled_elevation(places: pd.DataFrame) -> Array:
+def _scaled_elevation(places: Places) -> Array:
     """The elevation as an exposure, of about the size of the other two."""
-    return np.asarray(np.arcsinh(elevation_of(places) / _ELEVATION_SCALE_M) / 2)
+    return np.asarray(np.arcsinh(places.ground_level / _ELEVATION_SCALE_M) / 2)
 
 
 def _fit_parameters(stations: Exposure, extent: float, scatter: Array) -> _Parameters:
@@ -172,14 +170,14 @@ class ExposureField:
     ``nuggets`` are the stations' own, both in the square of the fields' unit.
     """
 
-    stations: pd.DataFrame
+    stations: Places
     log_means: Array
     parameters: _Parameters
     variance: float
     nuggets: Array
 
     @classmethod
-    def fit(cls, stations: pd.DataFrame, log_means: Array, series: Array) -> "ExposureField":
+    def fit(cls, stations: Places, log_means: Array, series: Array) -> "ExposureField":
         """Fit by REML to ``series``, station × field, with NaN in gaps."""
         # The stations' exposures and extent do not depend on the parameters.
         unfitted = cls(stations, log_means, _START, 1.0, np.zeros(len(stations)))
@@ -226,24 +224,23 @@ class ExposureField:
         km = cdist(self.own.points, self.own.points)
         return max(float(km.max()), _LEAST_EXTENT_KM)
 
-    def exposure(self, places: pd.DataFrame, log_means: Array) -> Exposure:
+    def exposure(self, places: Places, log_means: Array) -> Exposure:
         """The exposure of places, given the logs of their mean speeds at their own heights."""
         points = self._frame.points(places)
-        water_within_10km = water(places)[:, :3]
+        water_within_10km = places.water[:, :3]
         by_water = np.sqrt(water_within_10km).mean(axis=1)
 
         # Speeds are compared at 10 m: a taller mast is windier, but no more exposed.
-        profiles = Profiles(self.stations)
-        at_stations = self.log_means - profiles.log_factor(self.stations)
-        by_speed = log_means - profiles.log_factor(places)
+        at_stations = self.log_means - log_law_rise(self.stations)
+        by_speed = log_means - log_law_rise(places)
         by_speed = np.clip(by_speed, at_stations.min(), at_stations.max())
 
         values = np.column_stack([by_water, by_speed, self._by_elevation(places, points)])
         # Rounding and thresholds are fixed in m/s, so they weigh more where the wind is light.
         nugget_scale = np.exp(np.median(at_stations) - by_speed)
-        return Exposure(points, values, nugget_scale)
+        return Exposure(points, values, nugget_scale, places.height)
 
-    def _by_elevation(self, places: pd.DataFrame, points: Array) -> Array:
+    def _by_elevation(self, places: Places, points: Array) -> Array:
         """The scaled elevations. An unknown one is the stations', by inverse square distance."""
         at_stations = _scaled_elevation(self.stations)
         if not is_usable(at_stations[:, None]):
@@ -276,13 +273,15 @@ class ExposureField:
     def toward(self, places: Exposure) -> tuple[Array, Array]:
         """The covariance with the stations (place × station), and each place's own variance.
 
-        A place that is close to a station shares that station's nugget.
+        A place that is close to a station shares that station's nugget, unless it is far above it.
         """
         km = cdist(places.points, self.own.points)
         rows = np.arange(len(km))
         nearest = km.argmin(axis=1)
         radii = exposure_radii(self.stations)
         shared = shared_exposure(km[rows, nearest], radii[nearest])
+        shelter_lost = shelter_share(self.own.heights[nearest]) - shelter_share(places.heights)
+        shared *= 1 - np.maximum(shelter_lost, 0)
         nearest_nugget = self.nuggets[nearest]
 
         cross = self.between(places)
@@ -292,7 +291,7 @@ class ExposureField:
         typical_nugget = self.variance * self.parameters.nugget * places.nugget_scale
         return cross, sill + shared * nearest_nugget + (1 - shared) * typical_nugget
 
-    def krige(self, series: Array, places: pd.DataFrame, log_means: Array) -> tuple[Array, Array]:
+    def krige(self, series: Array, places: Places, log_means: Array) -> tuple[Array, Array]:
         """The mean and variance, place × field, of ``series`` (station × field) at the places."""
         cross, variance = self.toward(self.exposure(places, log_means))
         return self.system.predict_series(series, cross, variance)

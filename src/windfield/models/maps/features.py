@@ -1,20 +1,17 @@
-"""The variables that a map may explain the wind by, from the columns of a table of places.
+"""The variables that a map may explain the wind by.
 
 Each function of places returns place × variable, with NaN where a variable is unknown.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
-from windfield.core.tables import columns
-from windfield.geo.covariates import BUILT_IN, CORRIDOR, GROUND, RUGGEDNESS, WATER, elevation_of
-from windfield.geo.water import water_shares
-from windfield.models.maps.upwind import UpwindRoughness
-from windfield.network.network import MARKS, STATION_COLUMNS
+from windfield.geo.places import Places
+from windfield.models.maps.upwind import upwind_effects
 
 # Every subset of the features is fitted, so each further one doubles the work.
 _MOST_OWN_FEATURES = 3
@@ -40,26 +37,9 @@ _OWN_PRIOR_SD = 0.2
 _OWN_PRIOR_CHANCE = 0.4
 
 
-def water(places: pd.DataFrame) -> Array:
-    """The share of water within 1, 3, 10 and 30 km."""
-    if WATER[0] in places:
-        return columns(places, WATER)
-    return water_shares(places)
-
-
-def elevation(places: pd.DataFrame) -> Array:
-    """The place's own elevation in m, or else the raster's, as one column."""
-    return elevation_of(places)[:, None]
-
-
-def terrain_position(places: pd.DataFrame) -> Array:
+def terrain_position(places: Places) -> Array:
     """The height in m above the mean ground within 0.3, 1, 3 and 10 km."""
-    return np.asarray(elevation(places) - columns(places, GROUND))
-
-
-def own_covariates(stations: pd.DataFrame) -> list[str]:
-    """The names of the user's further columns and rasters."""
-    return [name for name in stations if name not in (*STATION_COLUMNS, *MARKS, *BUILT_IN)]
+    return np.asarray(places.ground_level[:, None] - places.mean_ground)
 
 
 @dataclass(frozen=True)
@@ -71,41 +51,41 @@ class Feature:
     """
 
     name: str
-    values: Callable[[pd.DataFrame], Array]
+    values: Callable[[Places], Array]
     prior_sd: float
     prior_chance: float
     extrapolates: bool = False
 
 
-def _root_water(places: pd.DataFrame) -> Array:
+def _root_water(places: Places) -> Array:
     """The square root of the share of water: the first of a fetch counts for more than the last."""
-    return np.asarray(np.sqrt(water(places)))
+    return np.asarray(np.sqrt(places.water))
 
 
-def _elevation_km(places: pd.DataFrame) -> Array:
-    return elevation(places) / 1000
+def _elevation_km(places: Places) -> Array:
+    return places.ground_level[:, None] / 1000
 
 
-def _coastal_elevation(places: pd.DataFrame) -> Array:
+def _coastal_elevation(places: Places) -> Array:
     """The elevation on a scale that stresses the first tens of metres."""
-    return np.asarray(np.arcsinh(elevation(places) / _COASTAL_SCALE_M))
+    return np.asarray(np.arcsinh(places.ground_level[:, None] / _COASTAL_SCALE_M))
 
 
-def _ridge_valley_and_corridor(places: pd.DataFrame) -> Array:
+def _ridge_valley_and_corridor(places: Places) -> Array:
     """How far a place stands above or below the ground around, and how open its corridor is."""
     relief = np.arcsinh(terrain_position(places) / _RELIEF_SCALE_M)
     ridge = np.maximum(relief, 0)
     valley = np.minimum(relief, 0)
 
-    corridor_ground, horizon = columns(places, CORRIDOR).T
-    above_corridor = (elevation_of(places) - corridor_ground) / _RELIEF_SCALE_M
+    corridor_ground, horizon = places.corridor.T
+    above_corridor = (places.ground_level - corridor_ground) / _RELIEF_SCALE_M
     openness = -horizon / _HORIZON_SCALE
     corridor = np.arcsinh([above_corridor, openness]).T
     return np.hstack([ridge, _VALLEY_WEIGHT * valley, _CORRIDOR_WEIGHT * corridor])
 
 
-def _log_ruggedness(places: pd.DataFrame) -> Array:
-    return np.asarray(np.log(columns(places, RUGGEDNESS) + _FLAT_RUGGEDNESS_M))
+def _log_ruggedness(places: Places) -> Array:
+    return np.asarray(np.log(places.ruggedness + _FLAT_RUGGEDNESS_M))
 
 
 _BUILT_IN = (
@@ -123,18 +103,18 @@ class _Standardised:
     One that is positive at every station is first taken as a logarithm.
     """
 
-    def __init__(self, stations: pd.DataFrame, names: list[str]) -> None:
+    def __init__(self, stations: Places, names: list[str]) -> None:
         self._names = names
-        self._is_positive = np.nanmin(columns(stations, names), axis=0) > 0
+        self._is_positive = np.nanmin(stations.covariate_table(names), axis=0) > 0
         sd = np.nanstd(self._unscaled(stations), axis=0)
         self._scale = sd * np.sqrt(len(names))
 
-    def _unscaled(self, places: pd.DataFrame) -> Array:
-        values = columns(places, self._names)
+    def _unscaled(self, places: Places) -> Array:
+        values = places.covariate_table(self._names)
         logs = np.log(values.clip(_LEAST_POSITIVE))
         return np.where(self._is_positive, logs, values)
 
-    def __call__(self, places: pd.DataFrame) -> Array:
+    def __call__(self, places: Places) -> Array:
         return np.asarray(self._unscaled(places) / self._scale)
 
 
@@ -145,19 +125,21 @@ def is_usable(values: Array) -> bool:
     return bool(known.sum() >= needed)
 
 
-def usable_covariates(stations: pd.DataFrame) -> list[str]:
+def usable_covariates(stations: Places) -> list[str]:
     """The names of the user's covariates that enough stations have, and that vary."""
     names = []
-    for name in own_covariates(stations):
-        values = columns(stations, [name])
-        if is_usable(values) and np.nanstd(values) > 0:
+    for name, values in stations.covariates.items():
+        if is_usable(values[:, None]) and np.nanstd(values) > 0:
             names.append(name)
     return names
 
 
-def features_of(stations: pd.DataFrame) -> list[Feature]:
-    """The features that these stations can teach. The user's third and later covariates are one."""
-    upwind = UpwindRoughness.of(stations)
+def features_of(stations: Places, rose: Array) -> list[Feature]:
+    """The features that these stations can teach. The user's third and later covariates are one.
+
+    ``rose`` is each sector's share of the wind run.
+    """
+    upwind = partial(upwind_effects, rose)
     roughness = Feature("roughness", upwind, _ROUGHNESS_PRIOR_SD, _ROUGHNESS_PRIOR_CHANCE)
     offered = (*_BUILT_IN, roughness)
     features = [feature for feature in offered if is_usable(feature.values(stations))]

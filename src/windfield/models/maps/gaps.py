@@ -10,9 +10,9 @@ where the anchor aᵢ grows without bound as station i's record becomes complete
 """
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
+from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.models.station_means import StationMeans
 from windfield.network.network import DAY
@@ -31,10 +31,10 @@ _LEAST_DAYS = 0.1
 _TINY = 1e-9
 
 
-def _closeness(stations: pd.DataFrame) -> Array:
+def _closeness(stations: Places) -> Array:
     """1 / (distance + the median spacing)³, station × station, and 0 for a station with itself."""
     km = distances_km(stations, stations)
-    to_nearest = np.sort(km, axis=1)[:, 1]
+    to_nearest = np.sort(km, axis=1)[:, :2].max(axis=1)
     spacing = max(float(np.median(to_nearest)), _LEAST_SPACING_KM)
     closeness = 1 / (km + spacing) ** 3
     np.fill_diagonal(closeness, 0.0)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array, known_mean
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geostat.idw import InverseDistance
 from windfield.models.maps.options import MapOptions
@@ -33,7 +33,7 @@ class IdwSurface:
     variance: float
 
     @classmethod
-    def fit(cls, options: MapOptions, stations: pd.DataFrame, values: Array) -> "IdwSurface":
+    def fit(cls, options: MapOptions, stations: Places, values: Array) -> "IdwSurface":
         """Choose the power by leaving each station out, unless it is given."""
         frame = Frame.around(stations)
         points = frame.points(stations)
@@ -52,7 +52,7 @@ class IdwSurface:
             fits.append(cls(frame, weighting, _cross_validation_variance(weighting)))
         return min(fits, key=lambda fit: fit.variance)
 
-    def predict(self, places: pd.DataFrame) -> tuple[Array, Array]:
+    def predict(self, places: Places) -> tuple[Array, Array]:
         """The mean and variance; NaN where too few stations lie within the radius."""
         mean = self.weighting.predict(self.frame.points(places))
         return mean, np.where(np.isnan(mean), np.nan, self.variance)

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
 from windfield.core.arrays import Array
 from windfield.core.errors import InputError
 from windfield.core.messages import listing, option
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geostat.kriging import Kriging
 from windfield.geostat.solver import with_constant
@@ -26,7 +25,7 @@ class _Kriged:
     frame: Frame
     kriging: Kriging
 
-    def predict(self, places: pd.DataFrame, variables: Array) -> tuple[Array, Array]:
+    def predict(self, places: Places, variables: Array) -> tuple[Array, Array]:
         drift = variables if variables.size else None
         return self.kriging.predict(self.frame.points(places), drift)
 
@@ -38,7 +37,7 @@ class _Kriged:
         return {"variogram": model_against_data(kriging.covariance, kriging.points, residuals)}
 
 
-def _drift_variables(options: MapOptions, stations: pd.DataFrame) -> Variables:
+def _drift_variables(options: MapOptions, stations: Places) -> Variables:
     """The variables that the user named as drift, if these stations can fit them."""
     wanted = list(options.drift or ())
     variables = Variables(stations, wanted)
@@ -74,7 +73,7 @@ def _fit_with(
     return _Kriged(frame, Kriging(covariance, points, values, drift, options.neighbours))
 
 
-def fit_ordinary(options: MapOptions, stations: pd.DataFrame, values: Array) -> TrendSurface:
+def fit_ordinary(options: MapOptions, stations: Places, values: Array) -> TrendSurface:
     """Fit an unknown constant mean, the drift's variables if any, and a covariance by REML."""
     frame = Frame.around(stations)
     fit = partial(_fit_with, options, frame, frame.points(stations), values)

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
-from windfield.core.tables import column
+from windfield.geo.places import Places
 from windfield.height import mean_profile
 from windfield.height.footprint import (
     at_measured_height,
@@ -27,7 +26,7 @@ _FEWEST_STATIONS = 3
 class Surface(Protocol):
     """One value interpolated over places."""
 
-    def predict(self, places: pd.DataFrame) -> tuple[Array, Array]:
+    def predict(self, places: Places) -> tuple[Array, Array]:
         """The mean and variance at each place."""
 
     def describe(self) -> dict[str, Any]:
@@ -40,13 +39,13 @@ class PeriodMaps:
 
     periods: tuple[str, ...]
     surfaces: dict[str, Surface]
-    stations: pd.DataFrame
+    stations: Places
     profiles: PeriodProfiles
 
-    def _aloft(self, places: pd.DataFrame, by_one_seventh: Estimate, shares: Array) -> Estimate:
+    def _aloft(self, places: Places, by_one_seventh: Estimate, shares: Array) -> Estimate:
         """The mean profile in place of the papers' 1/7 law, from the sensors' height up."""
-        heights = column(places, "height")
-        measured = at_measured_height(places, self.stations)["height"].to_numpy()
+        heights = places.height
+        measured = at_measured_height(places, self.stations).height
         published = one_seventh_factor(heights) / one_seventh_factor(measured)
         ground = mean_profile.Surface.of(on_the_stations_ground(places, self.stations))
         factors = np.array(
@@ -61,25 +60,25 @@ class PeriodMaps:
         vertical_sd = shares * rise * exponent_sd(places, network_complexity(self.stations))
         return Estimate(mean, np.hypot(by_one_seventh.sd * change, mean * vertical_sd))
 
-    def predict(self, places: pd.DataFrame) -> Estimate:
+    def predict(self, places: Places) -> Estimate:
         """Estimate at each place's own height. A negative estimate becomes 0."""
         mean, variance = np.full((2, len(self.periods), len(places)), np.nan)
         for period, surface in self.surfaces.items():
             row = self.periods.index(period)
             mean[row], variance[row] = surface.predict(places)
-        factor = one_seventh_factor(places["height"])
+        factor = one_seventh_factor(places.height)
         estimate = Estimate(np.maximum(mean, 0.0) * factor, np.sqrt(variance) * factor)
-        if not aloft_share(places["height"].max()):
+        if not aloft_share(places.height.max()):
             return estimate
-        return self._aloft(places, estimate, aloft_share(column(places, "height")))
+        return self._aloft(places, estimate, aloft_share(places.height))
 
-    def predict_whole_record(self, places: pd.DataFrame) -> Estimate:
+    def predict_whole_record(self, places: Places) -> Estimate:
         """The first period alone."""
         periods = self.periods[:1]
         surfaces = {period: self.surfaces[period] for period in periods if period in self.surfaces}
         return replace(self, periods=periods, surfaces=surfaces).predict(places)
 
-    def correlation(self, places: pd.DataFrame) -> Array:
+    def correlation(self, places: Places) -> Array:
         """The classical methods give no error covariance, so only close places share any."""
         return shared_surroundings(places)
 
@@ -88,15 +87,14 @@ class PeriodMaps:
         return {period: surface.describe() for period, surface in self.surfaces.items()}
 
 
-def fit_periods(fit: Callable[[pd.DataFrame, Array], Surface], means: StationMeans) -> PeriodMaps:
+def fit_periods(fit: Callable[[Places, Array], Surface], means: StationMeans) -> PeriodMaps:
     """Fit a surface to the well-covered stations of each period."""
-    means_at_10m = means.observed / one_seventh_factor(means.stations["height"])
+    means_at_10m = means.observed / one_seventh_factor(means.stations.height)
     surfaces = {}
     for row, period in enumerate(means.periods):
         used = means.well_covered[row]
         if used.sum() >= _FEWEST_STATIONS:
-            stations = means.stations if used.all() else means.stations[used]
-            surfaces[period] = fit(stations, means_at_10m[row, used])
+            surfaces[period] = fit(means.stations[used], means_at_10m[row, used])
     return PeriodMaps(means.periods, surfaces, means.stations, means.profiles)
 
 
@@ -107,11 +105,11 @@ class PlainMean:
     values: Array
 
     @classmethod
-    def fit(cls, stations: pd.DataFrame, values: Array) -> "PlainMean":
+    def fit(cls, stations: Places, values: Array) -> "PlainMean":
         """Keep the values. The stations' positions play no part."""
         return cls(values)
 
-    def predict(self, places: pd.DataFrame) -> tuple[Array, Array]:
+    def predict(self, places: Places) -> tuple[Array, Array]:
         """The mean, and the variance s²(1 + 1/n) of a new station about it."""
         variance = self.values.var(ddof=1) * (1 + 1 / len(self.values))
         count = len(places)

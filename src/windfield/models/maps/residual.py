@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geostat.covariance import Covariance
 from windfield.geostat.regression import Regression, stepwise
@@ -36,7 +36,7 @@ class _TrendAndResidual:
     def _regressors(self) -> Array:
         return self.candidates[:, self.chosen]
 
-    def predict(self, places: pd.DataFrame, variables: Array) -> tuple[Array, Array]:
+    def predict(self, places: Places, variables: Array) -> tuple[Array, Array]:
         """The mean and variance at the places.
 
         Both steps are linear in the data, so their sum has weights w and the exact variance
@@ -89,7 +89,7 @@ def _fit_with(
     return _TrendAndResidual(frame, points, values, names, candidates, chosen, covariance)
 
 
-def fit_residual(options: MapOptions, stations: pd.DataFrame, values: Array) -> TrendSurface:
+def fit_residual(options: MapOptions, stations: Places, values: Array) -> TrendSurface:
     """Fit a stepwise regression with t-tests at 5%, and its residuals' covariance by REML."""
     frame = Frame.around(stations)
     fit = partial(_fit_with, options, frame, frame.points(stations), values)

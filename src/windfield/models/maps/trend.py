@@ -4,16 +4,13 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array, known_mean
-from windfield.core.tables import columns
-from windfield.geo.covariates import GROUND, LOG_ROUGHNESS, RUGGEDNESS, WATER
+from windfield.geo.places import VARIABLE_NAMES, Places
 from windfield.geo.sphere import Frame, unwrap_longitude
 from windfield.models.maps import features
 
-_POSITION = [name.replace("ground", "terrain_position") for name in GROUND]
-_NAMES = ["latitude", "longitude", "elevation", *WATER, *_POSITION, *RUGGEDNESS, *LOG_ROUGHNESS]
+_NAMES = ["latitude", "longitude", "elevation", *VARIABLE_NAMES]
 
 
 def _can_explain(values: Array) -> bool:
@@ -29,9 +26,9 @@ class Variables:
     the others' mean.
     """
 
-    def __init__(self, stations: pd.DataFrame, wanted: list[str] | None = None) -> None:
+    def __init__(self, stations: Places, wanted: list[str] | None = None) -> None:
         self._meridian = Frame.around(stations).longitude
-        self._own_names = features.own_covariates(stations)
+        self._own_names = list(stations.covariates)
         self._columns: list[int] = []
         self.names: list[str] = []
         self.at_stations = np.zeros((len(stations), 0))
@@ -47,20 +44,22 @@ class Variables:
         values = candidates[:, self._columns]
         self.at_stations = np.where(np.isnan(values), known_mean(values, axis=0), values)
 
-    def _candidates(self, places: pd.DataFrame) -> Array:
+    def _candidates(self, places: Places) -> Array:
         """Place × variable: those in ``_NAMES``, and then the user's."""
         return np.column_stack(
             [
-                places["latitude"],
-                unwrap_longitude(places["longitude"], self._meridian),
-                features.elevation(places),
-                features.water(places),
+                places.latitude,
+                unwrap_longitude(places.longitude, self._meridian),
+                places.ground_level,
+                places.water,
                 features.terrain_position(places),
-                columns(places, [*RUGGEDNESS, *LOG_ROUGHNESS, *self._own_names]),
+                places.ruggedness,
+                places.log_roughness,
+                places.covariate_table(self._own_names),
             ]
         )
 
-    def at(self, places: pd.DataFrame) -> Array:
+    def at(self, places: Places) -> Array:
         """The variables, place × variable, with NaN where one is unknown."""
         if not self.names:
             return np.zeros((len(places), 0))
@@ -70,7 +69,7 @@ class Variables:
 class TrendFit(Protocol):
     """A surface that was fitted with one set of variables."""
 
-    def predict(self, places: pd.DataFrame, variables: Array) -> tuple[Array, Array]:
+    def predict(self, places: Places, variables: Array) -> tuple[Array, Array]:
         """The mean and variance at places with these values, place × variable."""
 
     def describe(self) -> dict[str, Any]:
@@ -97,15 +96,13 @@ class TrendSurface:
             self._fits[key] = self._fit(names, self._variables.at_stations[:, wanted])
         return self._fits[key]
 
-    def predict(self, places: pd.DataFrame) -> tuple[Array, Array]:
+    def predict(self, places: Places) -> tuple[Array, Array]:
         """The mean and variance at each place, by the variables that are known there."""
         values = self._variables.at(places)
         mean, variance = np.empty((2, len(places)))
         for known, rows in features.rows_by_pattern(np.isfinite(values)):
-            # Copying a large table is slow, and mostly all places are alike.
-            part = places if rows.all() else places[rows]
             fit = self._fit_with(known)
-            mean[rows], variance[rows] = fit.predict(part, values[rows][:, known])
+            mean[rows], variance[rows] = fit.predict(places[rows], values[rows][:, known])
         return mean, variance
 
     def describe(self) -> dict[str, Any]:

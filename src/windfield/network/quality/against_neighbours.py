@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import fft
 
 from windfield.core.arrays import Array, distinct, known_mean, ratio
-from windfield.geo.water import water_shares
+from windfield.geo.places import Places
 from windfield.height.laws import one_seventh_factor
 from windfield.network.network import HOUR
 from windfield.network.quality.neighbourhood import Neighbourhood
@@ -171,7 +171,7 @@ def _odd_levels(view: Neighbourhood) -> dict[int, float]:
         return found
     water = np.zeros(len(stations))
     placed = stations["latitude"].notna().to_numpy() & stations["longitude"].notna().to_numpy()
-    water[placed] = water_shares(stations[placed]).mean(axis=1)
+    water[placed] = Places.of(stations.loc[placed, ["latitude", "longitude"]]).water.mean(axis=1)
     wetter = np.array([water[row] - np.median(water[view.neighbours[row]]) for row in rows])
     levels -= 0.7 * wetter
     limit = (3.7 + 15 / len(rows)) * _robust_standard_deviation(levels)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from windfield.climate import iec
@@ -12,15 +11,17 @@ from windfield.climate.extremes.blocks import HOUR_TO_TEN_MINUTES
 from windfield.climate.extremes.records import ANNUAL_MAXIMA, FEWEST_MAXIMA
 from windfield.climate.turbulence import TenMinuteRecords
 from windfield.core.messages import Message, listing, note, warning
+from windfield.core.units import SECTORS
+from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
+from windfield.height.constants import GIVEN_EXPONENT_SD, MEASURED_EXPONENT_SD
 from windfield.height.footprint import exposure_radii
-from windfield.height.laws import MEASURED_SHEAR_SD, SHEAR_SD, PowerLaw, ShearLaw
+from windfield.height.laws import PowerLaw, ShearLaw
 from windfield.height.masts import nearest_series
 from windfield.height.storm import neutral_law, storm_shear
-from windfield.height.uncertainty import lone_sensor_exponent_sd
+from windfield.height.uncertainty import lone_sensor_sd
 from windfield.models.distribution import Z90
-from windfield.models.hourly.frequencies import SECTORS
-from windfield.network.network import HOUR, Network
+from windfield.network.network import HOUR, Network, places_of
 from windfield.network.provenance import by_severity
 from windfield.study.conditions import messages
 from windfield.study.conditions.region import RegionalStorms
@@ -98,14 +99,16 @@ def _no_extremes(request: Request) -> dict[str, Any]:
     return values | {"v50_ten_minute": np.nan, "method": ""}
 
 
-def _sensors_at(site: pd.DataFrame, study: FittedStudy) -> Network | None:
+def _sensors_at(site: Places, study: FittedStudy) -> Network | None:
     """The series with ten-minute records that share the site's exposure: a campaign's first."""
     for network, stations in (
         (study.campaign_records, study.campaign),
         (study.network, study.network.stations),
     ):
         if network is not None and stations is not None and "ten_minute_sd" in network.data:
-            is_there = distances_km(site, stations)[0] < exposure_radii(stations)
+            is_there = distances_km(site, stations)[0] < exposure_radii(
+                Places.of(stations[["latitude", "longitude", "height"]])
+            )
             if is_there.any():
                 return network.take(is_there)
     return None
@@ -115,15 +118,17 @@ def site_conditions(
     question: Question, energy: xr.Dataset, law: ShearLaw | None, request: Request
 ) -> xr.Dataset:
     """At the hubs of the question's sites, whose yield is ``energy``."""
+    if not question.fit.is_interpolated:
+        return mast_conditions(question.study, energy, law, request, question)
     hub_height = energy.attrs["hub_height"]
     region = RegionalStorms(question.fit, request)
-    layers = question.layers()
+    sources = question.layers().sources
     rows = []
     pooled: dict[int, StationStorms] = {}
     for position in range(len(question.sites)):
-        site = question.sites.iloc[[position]]
+        site = question.sites[position]
         values = _no_extremes(request)
-        if storms := region.at(site, layers, hub_height, law):
+        if storms := region.at(site, sources, hub_height, law):
             values = level_values(storms.levels, request.periods)
             values["v50_ten_minute"] = HOUR_TO_TEN_MINUTES * values["v50"]
             values |= {"method": "region", "averaging_time": float(HOUR), "years": storms.years}
@@ -133,7 +138,7 @@ def site_conditions(
         rows.append(values)
 
     told = messages.about_neighbours(list(pooled.values()))
-    unknown = question.sites.index[[not row["method"] for row in rows]]
+    unknown = question.sites.names[[not row["method"] for row in rows]]
     if len(unknown):
         length = f"{FEWEST_MAXIMA} whole years" if request.method == ANNUAL_MAXIMA else "a year"
         text = (
@@ -153,21 +158,34 @@ def site_conditions(
 
 
 def _storm_to_hub(
-    mast: Network, sensor: pd.DataFrame, hub_height: float, law: ShearLaw | None
+    mast: Network, sensor: Places, hub_height: float, law: ShearLaw | None
 ) -> tuple[float, float, str]:
     """The factor from a sensor up to the hub, its standard deviation as a share, and its source."""
-    exponent_sd, source = SHEAR_SD, "the given law"
+    rise = abs(np.log(hub_height / sensor.height[0]))
+    sd, source = GIVEN_EXPONENT_SD * rise, "the given law"
     if law is None:
-        measured = storm_shear(mast.speed, mast.stations["height"].to_numpy())
+        measured = storm_shear(mast.speed, places_of(mast).height)
         if np.isfinite(measured):
             law = PowerLaw(measured)
-            exponent_sd, source = MEASURED_SHEAR_SD, "its measured shear in storms"
+            sd, source = MEASURED_EXPONENT_SD * rise, "its measured shear in storms"
         else:
             law = neutral_law(sensor)
-            exponent_sd, source = lone_sensor_exponent_sd(sensor)[0], "the log law of neutral air"
-    height = sensor["height"].iloc[0]
-    factor = law.factor(hub_height, height).item()
-    return factor, exponent_sd * abs(np.log(hub_height / height)), source
+            sd, source = lone_sensor_sd(sensor, hub_height), "the log law of neutral air"
+    return law.factor(hub_height, sensor.height).item(), sd, source
+
+
+def _carried(
+    question: Question, row: int, height: float, law: ShearLaw | None
+) -> tuple[str, float, float]:
+    """The mast that leads at a site, and the factor on its mean wind there with its uncertainty."""
+    sources = question.layers().sources
+    opinions = sources.opinions(question.sites[row].at_height(height), law)
+    leading = sources.leading_mast(opinions)
+    assert leading is not None
+    weighed = opinions.over_record()
+    own = leading.own_opinion(height, law, np.zeros(0, int)).mean
+    factor = float((weighed.measured_mean / own)[0])
+    return leading.mast.name, factor, float(np.sqrt(weighed.site_variance[0]))
 
 
 def _widened(values: dict[str, Any], sd: float, request: Request) -> dict[str, Any]:
@@ -180,30 +198,38 @@ def _widened(values: dict[str, Any], sd: float, request: Request) -> dict[str, A
 
 
 def mast_conditions(
-    study: FittedStudy, energy: xr.Dataset, law: ShearLaw | None, request: Request
+    study: FittedStudy,
+    energy: xr.Dataset,
+    law: ShearLaw | None,
+    request: Request,
+    question: Question | None = None,
 ) -> xr.Dataset:
-    """At the hubs above the masts or stations whose yield is ``energy``. All are measurements."""
-    network = study.network
+    """At the hubs above the masts whose yield is ``energy``, or at a question's sites near them."""
+    network = study.described
     hub_height = energy.attrs["hub_height"]
     storms = NetworkStorms.of(network, request)
     rows = []
     used = []
     told = []
-    for name in energy["site"].to_numpy():
+    for row, site in enumerate(energy["site"].to_numpy()):
+        name, carried, carried_sd = site, 1.0, 0.0
+        if question is not None:
+            name, carried, carried_sd = _carried(question, row, hub_height, law)
         members = np.flatnonzero(network.stations["mast"] == name)
         mast = network.take(members)
-        leading = nearest_series(mast.speed, mast.stations["height"].to_numpy(), hub_height)
-        sensor = mast.stations.iloc[[leading]]
-        if sensor[["latitude", "longitude"]].notna().all(axis=None):
-            sensor = sensor.assign(**study.terrain.at(sensor))
+        leading = nearest_series(mast.speed, places_of(mast).height, hub_height)
+        sensor = places_of(mast)[leading]
         factor, sd, source = _storm_to_hub(mast, sensor, hub_height, law)
         station = storms[members[leading]]
-        values = _widened(station_values(station, factor), sd, request)
-        rows.append(values | _turbulence(mast, hub_height))
+        values = _widened(
+            station_values(station, factor * carried), np.hypot(sd, carried_sd), request
+        )
+        sensors = mast if question is None else _sensors_at(question.sites[row], study)
+        rows.append(values | (_turbulence(sensors, hub_height) if sensors else {}))
         used.append(station)
         if station.fit is not None and factor != 1:
             text = (
-                f"{name}: storms were taken from {sensor['height'].iloc[0]:g} to {hub_height:g} m "
+                f"{name}: storms were taken from {sensor.height[0]:g} to {hub_height:g} m "
                 f"by {source}, a factor of {factor:.2f}."
             )
             told.append(note("storm-profile", text))

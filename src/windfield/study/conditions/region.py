@@ -10,22 +10,22 @@ N and M are the profiles of a storm and of the mean: a storm gains less with hei
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from windfield.climate.extremes.blocks import HOUR_TO_TEN_MINUTES, BlockMaxima
 from windfield.core.arrays import Array
 from windfield.core.units import DEFAULT_HEIGHT
+from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
-from windfield.height.footprint import at_measured_height
 from windfield.height.laws import ShearLaw
 from windfield.height.mean_profile import Surface
 from windfield.height.storm import neutral_law
-from windfield.models.distribution import Z90, median_over_mean
+from windfield.models.distribution import Z90
 from windfield.models.maps.exposure import ExposureField
 from windfield.models.maps.gaps import corrected_means
+from windfield.network.network import places_of
 from windfield.study.conditions.stations import NetworkStorms, Request, StationStorms, levels_of
 from windfield.study.fit import Fit
-from windfield.study.layers import Layers
+from windfield.transfer.sources import Sources
 
 _INDEX_PERIOD = 2.0
 # R is kriged from so many of the nearest stations, and G is pooled over so many.
@@ -51,7 +51,7 @@ class RegionalStorms:
 
     def __init__(self, fit: Fit, request: Request) -> None:
         self._request = request
-        self._stations = fit.network.stations
+        self._stations = places_of(fit.network)
         self._profile = fit.means.profiles[0]
         self._log_means = corrected_means(fit.means.whole_record())[0][0]
         maxima = BlockMaxima.of_series(fit.network, "speed", ten_minutes=False)
@@ -59,9 +59,9 @@ class RegionalStorms:
         self._fields: dict[bytes, tuple[ExposureField, Array]] = {}
         self._levels: dict[int, Array] = {}
 
-    def _log_storm_over_mean(self, places: pd.DataFrame, mean: Array) -> Array:
+    def _log_storm_over_mean(self, places: Places, mean: Array) -> Array:
         """ln(N / M) from 10 m up to the places' heights, where their ``mean`` is in m/s."""
-        heights = places["height"].to_numpy(float)
+        heights = places.height
         of_storm = neutral_law(places).factor(heights, DEFAULT_HEIGHT)
         mean_downward = self._profile.factor(Surface.of(places), heights, mean, DEFAULT_HEIGHT)
         return np.asarray(np.log(of_storm * mean_downward))
@@ -77,7 +77,7 @@ class RegionalStorms:
         """The covariance of ln R at these stations, and its values as a column."""
         key = rows.tobytes()
         if key not in self._fields:
-            stations = self._stations.iloc[rows]
+            stations = self._stations[rows]
             log_means = self._log_means[rows]
             logs = np.array([self._log_index(row) for row in rows]) - log_means
             logs -= self._log_storm_over_mean(stations, np.exp(log_means))
@@ -98,7 +98,7 @@ class RegionalStorms:
         return np.asarray(growth), float(np.average(years, weights=years))
 
     def at(
-        self, site: pd.DataFrame, layers: Layers, hub_height: float, law: ShearLaw | None
+        self, site: Places, sources: Sources, hub_height: float, law: ShearLaw | None
     ) -> SiteStorms | None:
         """At the hub of one site; None if too few stations have a year of measurements."""
         nearest = np.argsort(distances_km(site, self._stations)[0], kind="stable")[:_KRIGED]
@@ -106,21 +106,21 @@ class RegionalStorms:
         if len(rows) < _FEWEST:
             return None
 
-        below = at_measured_height(site, layers.stations)
-        estimate = layers.fitted.predict(below)
-        mean_below = estimate.mean[0]
-        upward = layers.extrapolate(below, estimate, hub_height, law)
-        hub_mean = mean_below * upward.factor
+        assert sources.network is not None
+        below = sources.network.below(site)
+        mean_below = sources.network.opinion(below, None).mean
+        hub = site.at_height(hub_height)
+        weighed = sources.opinions(hub, law).over_record()
         field, logs = self._field(np.sort(rows))
         log_ratio, ratio_variance = field.krige(logs, below, np.log(mean_below))
         # A given law holds for the storm as it does for the mean.
         if law is None:
-            by_height = self._log_storm_over_mean(site.assign(height=hub_height), hub_mean)
+            by_height = self._log_storm_over_mean(hub, weighed.mean)
         else:
             by_height = self._log_storm_over_mean(below, mean_below)
-        median = hub_mean * median_over_mean(upward.map_variance)
+        median = weighed.mean * weighed.to_median
         log_index = np.log(median) + log_ratio[0] + by_height
-        variance = upward.site_mean_sd**2 + upward.sd**2 + ratio_variance[0]
+        variance = weighed.variance + ratio_variance[0]
 
         # The same storms cross all the stations, so pooling does not narrow their interval.
         (growth, lower, upper), years = self._log_growth(rows[:_POOLED])

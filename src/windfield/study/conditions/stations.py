@@ -19,7 +19,7 @@ from windfield.core.arrays import Array
 from windfield.core.errors import InputError
 from windfield.core.messages import option
 from windfield.core.progress import progress
-from windfield.models.hourly.frequencies import SECTORS
+from windfield.core.units import SECTORS
 from windfield.network.marks import require_real_dates
 from windfield.network.network import YEAR, Network
 from windfield.network.provenance import by_severity, joined, provenance

@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
 from windfield.core.errors import InputError
 from windfield.core.tasks import run_tasks
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.height.laws import one_seventh_factor
 from windfield.models.distribution import SpeedDistribution
@@ -19,7 +19,7 @@ from windfield.models.hourly.diurnal.month import MonthModel
 from windfield.models.hourly.diurnal.priors import Priors
 from windfield.models.hourly.diurnal.search import find_mode, restore_mode
 from windfield.models.hourly.kriging import NO_OVERLAP
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 
 # DIC chooses among this many harmonics and fewer; the sixth has a period of four hours.
 _MOST_HARMONICS = 6
@@ -80,13 +80,13 @@ class IntegrativeModel:
         modes: Mapping[str, Any] | None = None,
     ) -> "IntegrativeModel":
         """Fit "im1", "im2" or "im3". The ``modes`` of an earlier fit spare the search."""
-        frame = Frame.around(network.stations)
+        frame = Frame.around(places_of(network))
         months = list(months_of(network))
         if not months:
             raise InputError(NO_OVERLAP)
         stored_modes = modes or {}
         jobs = [(month, stored_modes.get(month.label)) for month in months]
-        fit = partial(_fit_month, name, options, frame.points(network.stations))
+        fit = partial(_fit_month, name, options, frame.points(places_of(network)))
         models = run_tasks(fit, jobs, f"Fitting {name}")
         fitted_months = list(zip(months, models, strict=True))
         return cls(frame, len(network.time), fitted_months)
@@ -103,7 +103,7 @@ class IntegrativeModel:
             for month, model in self.months
         }
 
-    def predict(self, sites: pd.DataFrame) -> SpeedDistribution:
+    def predict(self, sites: Places) -> SpeedDistribution:
         """The speed, site × time: equations 19 and 20, cut off at zero.
 
         The persistent part is the uncertainty of the month's mean daily cycle.
@@ -123,10 +123,10 @@ class IntegrativeModel:
 
         persistent_sd = np.sqrt(persistent_variance.clip(0))
         at_10_m = SpeedDistribution(mean, np.sqrt(variance), persistent_sd)
-        return at_10_m.times(one_seventh_factor(sites["height"])[:, None])
+        return at_10_m.times(one_seventh_factor(sites.height)[:, None])
 
     def scenarios(
-        self, sites: pd.DataFrame, count: int, rng: np.random.Generator, new_days: bool
+        self, sites: Places, count: int, rng: np.random.Generator, new_days: bool
     ) -> Array:
         """Speeds in m/s, site × scenario × time. Months are drawn apart, as they are fitted."""
         targets = self.frame.points(sites)
@@ -134,7 +134,7 @@ class IntegrativeModel:
         for month, model in self.months:
             by_day = model.scenarios(targets, count, rng, new_days)
             at_10_m[:, :, month.times] = month.at_times(by_day)
-        height_factor = one_seventh_factor(sites["height"])
+        height_factor = one_seventh_factor(sites.height)
         return np.asarray(np.maximum(at_10_m, 0.0) * height_factor[:, None, None])
 
     def describe(self) -> dict[str, Any]:

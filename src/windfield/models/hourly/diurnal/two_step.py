@@ -9,17 +9,17 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.spatial.distance import cdist
 
 from windfield.core.arrays import Array
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geostat.fitting import Fits, fit_many, lag_weights
 from windfield.geostat.variogram import PairBins, default_edges
 from windfield.height.laws import one_seventh_factor
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.hourly.diurnal.days import DiurnalOptions, Month, harmonic_basis, months_of
-from windfield.network.network import Network
+from windfield.network.network import Network, places_of
 
 # The number of harmonics, unless it is given.
 _DEFAULT_HARMONICS = 5
@@ -121,10 +121,10 @@ class TwoStep:
         """Cut the record into months."""
         return cls(network, options, list(months_of(network)))
 
-    def predict(self, sites: pd.DataFrame) -> SpeedDistribution:
+    def predict(self, sites: Places) -> SpeedDistribution:
         """The one-step-ahead fit to each month's kriged series."""
-        frame = Frame.around(self.network.stations)
-        all_points = frame.points(self.network.stations)
+        frame = Frame.around(places_of(self.network))
+        all_points = frame.points(places_of(self.network))
         targets = frame.points(sites)
         shape = (len(sites), len(self.network.time))
         mean = np.full(shape, np.nan)
@@ -143,7 +143,7 @@ class TwoStep:
                 mean[site, month.times], sd[site, month.times] = fit
 
         at_10_m = SpeedDistribution(mean, sd)
-        return at_10_m.times(one_seventh_factor(sites["height"])[:, None])
+        return at_10_m.times(one_seventh_factor(sites.height)[:, None])
 
     def describe(self) -> dict[str, Any]:
         """Nothing is learned before a site is named."""

@@ -1,7 +1,8 @@
 """The default map's model of the site mean wind speed.
 
-    ln(mean speed) = vertical profile + trend + exponential field + nugget
+    ln(mean speed) = surroundings + trend + exponential field + nugget
 
 ``design`` holds the trend's variables, and ``field`` the covariance about the trend.
-``kriged_trend`` fits both for one set of features, and ``model`` picks that set for each place.
+``kriged_trend`` has the algebra that fits both. ``near_ground`` and ``aloft`` say what the
+surroundings do at their heights, and ``model`` picks the level and the features for each place.
 """

@@ -1,9 +1,9 @@
 """The design matrix of the trend: the variables of a set of features, side by side."""
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array, known_mean
+from windfield.geo.places import Places
 from windfield.geostat.averaging import Group
 from windfield.models.maps.features import Feature
 
@@ -18,7 +18,7 @@ class Design:
     and the value is the other stations' mean, which is 0. ``groups`` are the features' priors.
     """
 
-    def __init__(self, features: list[Feature], stations: pd.DataFrame) -> None:
+    def __init__(self, features: list[Feature], stations: Places) -> None:
         self._features = features
         blocks = [feature.values(stations) for feature in features]
         self._widths = [block.shape[1] for block in blocks]
@@ -37,7 +37,7 @@ class Design:
         self._lowest = self.at_stations.min(axis=0) - margin
         self._highest = self.at_stations.max(axis=0) + margin
 
-    def at(self, places: pd.DataFrame) -> Array:
+    def at(self, places: Places) -> Array:
         """The centred variables, place × variable, with NaN where one is unknown."""
         blocks = [feature.values(places) for feature in self._features]
         return np.asarray(np.hstack(blocks) - self._centre)

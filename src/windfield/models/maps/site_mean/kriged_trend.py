@@ -1,29 +1,26 @@
 """The log of the site mean wind speed by one set of features: a trend plus its kriged residual.
 
 With variables x at a place and X at the stations, coefficients β of posterior covariance Σ, and
-kriging weights w, the log of the mean speed at 10 m has
+kriging weights w, the log of the mean speed, less what the surroundings do, has
 
     mean     = x β + w (y − X β)
     variance = kriging variance + (x − w X) Σ (x − w X)ᵀ
 
-where y are the stations' log means at 10 m. The vertical profile then leads to the place's height.
+where y are the stations' log means with their own surroundings taken out.
 """
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
-from windfield.core.tables import columns
+from windfield.core.units import DEFAULT_HEIGHT
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geostat.averaging import Posterior, average_models
 from windfield.geostat.solver import KrigingSystem
-from windfield.geostat.variogram import model_against_data
 from windfield.height.footprint import exposure_radii
-from windfield.height.laws import SHEAR_SD
-from windfield.height.profiles import OVERSHOOT_SD, Profiles
 from windfield.models.maps.features import Feature
 from windfield.models.maps.site_mean.design import Design
 from windfield.models.maps.site_mean.field import ResidualField, Sites
@@ -35,8 +32,6 @@ _TYPICAL_SD = 0.18
 # nugget allows.
 _SENSOR_SD = 0.02
 _MOST_SENSOR_SHARE = 0.2
-# The features that describe the ground's surface, in the order that `Profiles.overshoot` takes.
-_SURFACE_FEATURES = ("water", "roughness")
 
 
 class LogMean(NamedTuple):
@@ -51,7 +46,7 @@ class LogMean(NamedTuple):
     extrapolation_variance: Array
 
 
-def _one_per_position(stations: pd.DataFrame, variances: Array) -> Array:
+def _one_per_position(stations: Places, variances: Array) -> Array:
     """The row of the least uncertain station in each group of co-located ones.
 
     They share their exposure, so a second one would hide how much places differ.
@@ -62,130 +57,106 @@ def _one_per_position(stations: pd.DataFrame, variances: Array) -> Array:
     return np.sort(surest_first[first_at_position])
 
 
-def fit_posterior(
-    stations: pd.DataFrame, sites: Sites, design: Design, logs_at_10m: Array, variances: Array
-) -> Posterior:
-    """The trend's coefficients and the covariance about it, averaged over subsets of features."""
-    nugget_scale = sites.nugget_scale + variances / _TYPICAL_SD**2
-    used = _one_per_position(stations, variances)
-    return average_models(
-        sites.points[used],
-        logs_at_10m[used],
-        design.at_stations[used],
-        design.groups,
-        nugget_scale[used],
-        _TYPICAL_SD,
-    )
+def _log_rise(places: Places) -> Array:
+    """One column: ln(height / 10 m), by which an error in the shear exponent acts."""
+    return np.asarray(np.log(places.height / DEFAULT_HEIGHT)[:, None])
 
 
-def station_error_variances(design: Design, posterior: Posterior, gap_variances: Array) -> Array:
-    """What a station shares with no other place: its gaps, imputed variables and sensor error."""
-    effect_variances = design.at_stations.var(axis=0) * posterior.mean_squares
-    imputation_variances = design.is_imputed @ effect_variances
-    sensor_variance = min(_SENSOR_SD**2, _MOST_SENSOR_SHARE * posterior.nugget)
-    return np.asarray(gap_variances + imputation_variances + sensor_variance)
+class KrigedTrend(ABC):
+    """The trend and the kriging system, fitted to the ``logs`` of the stations' mean speeds.
 
+    ``variances`` are those of the logs. An error in the profile is shared by all stations, and tall
+    sensors can correct it: its exponent has the prior ``exponent_sd``, and is the last variable.
+    """
 
-def raster_elevation_variance(stations: pd.DataFrame, design: Design, coefficients: Array) -> float:
-    """The mean square change in the stations' trend if they had only the raster's elevation."""
-    by_raster = design.at(stations.assign(elevation=np.nan))
-    by_own = np.where(design.is_imputed, np.nan, design.at_stations)
-    change = np.nan_to_num(by_raster - by_own) @ coefficients
-    return float(np.mean(change**2))
+    def __init__(
+        self,
+        stations: Places,
+        logs: Array,
+        variances: Array,
+        features: list[Feature],
+        exponent_sd: float,
+    ) -> None:
+        self.stations = stations
+        self._frame = Frame.around(stations)
+        sites = Sites.of(stations, self._frame)
+        shear = Feature("shear", _log_rise, exponent_sd, prior_chance=1.0, extrapolates=True)
+        self.design = Design([*features, shear], stations)
 
-
-@dataclass(frozen=True)
-class KrigedTrend:
-    """The fitted trend, and the kriging system of the stations' ``residuals`` about it."""
-
-    frame: Frame
-    profiles: Profiles
-    design: Design
-    posterior: Posterior
-    field: ResidualField
-    system: KrigingSystem
-    residuals: Array
-    raster_elevation_variance: float
-
-    @classmethod
-    def fit(
-        cls, stations: pd.DataFrame, logs: Array, variances: Array, features: list[Feature]
-    ) -> "KrigedTrend":
-        """Fit the logs of the stations' mean speeds at their own heights, and their variances."""
-        frame = Frame.around(stations)
-        sites = Sites.of(stations, frame)
-        profiles = Profiles(stations)
-        logs_at_10m = logs - profiles.log_factor(stations)
-
-        # This corrects the profile's exponent. It is physics, so it holds at unseen heights too.
-        shear = Feature(
-            "shear", profiles.assumed_rise, prior_sd=SHEAR_SD, prior_chance=1.0, extrapolates=True
+        reduced = self._take_out(logs)
+        nugget_scale = self._nugget_scale(sites) + variances / _TYPICAL_SD**2
+        used = _one_per_position(stations, variances)
+        self.posterior = average_models(
+            sites.points[used],
+            reduced[used],
+            self.design.at_stations[used],
+            self.design.groups,
+            nugget_scale[used],
+            _TYPICAL_SD,
         )
-        design = Design([*features, shear], stations)
-        posterior = fit_posterior(stations, sites, design, logs_at_10m, variances)
+        self.residuals = reduced - self.design.at_stations @ self.posterior.coefficients
+        self.field = self._field(sites, exposure_radii(stations), self.posterior)
+        errors = np.diag(self._station_error_variances(variances))
+        self._system = KrigingSystem(self.field.with_stations(sites) + errors)
+        self._raster_variance = self._raster_elevation_variance()
 
-        radii = exposure_radii(stations)
-        field = ResidualField(sites, radii, posterior.sill, posterior.range, posterior.nugget)
-        errors = station_error_variances(design, posterior, variances)
-        system = KrigingSystem(field.with_stations(sites) + np.diag(errors))
+    @abstractmethod
+    def _take_out(self, logs: Array) -> Array:
+        """The stations' log means without their surroundings."""
 
-        residuals = logs_at_10m - design.at_stations @ posterior.coefficients
-        raster_variance = raster_elevation_variance(stations, design, posterior.coefficients)
-        return cls(frame, profiles, design, posterior, field, system, residuals, raster_variance)
+    @abstractmethod
+    def _put_in(
+        self, places: Places, reduced: Array, weights: Array, contrast: Array
+    ) -> tuple[Array, Array]:
+        """The places' log means with their surroundings, and the variance that those add."""
 
-    def predict(self, places: pd.DataFrame) -> LogMean:
+    def _nugget_scale(self, sites: Sites) -> Array:
+        """The relative size of each station's nugget, while the trend is fitted."""
+        return sites.nugget_scale
+
+    def _field(self, sites: Sites, radii: Array, posterior: Posterior) -> ResidualField:
+        return ResidualField(sites, radii, posterior.sill, posterior.range, posterior.nugget)
+
+    def _station_error_variances(self, gap_variances: Array) -> Array:
+        """What a station shares with no other place: its gaps, imputed variables and sensor."""
+        effect_variances = self.design.at_stations.var(axis=0) * self.posterior.mean_squares
+        imputation_variances = self.design.is_imputed @ effect_variances
+        sensor_variance = min(_SENSOR_SD**2, _MOST_SENSOR_SHARE * self.posterior.nugget)
+        return np.asarray(gap_variances + imputation_variances + sensor_variance)
+
+    def _raster_elevation_variance(self) -> float:
+        """The mean square change in the stations' trend if they had only the raster's elevation."""
+        by_raster = self.design.at(self.stations.without(["elevation"]))
+        by_own = np.where(self.design.is_imputed, np.nan, self.design.at_stations)
+        change = np.nan_to_num(by_raster - by_own) @ self.posterior.coefficients
+        return float(np.mean(change**2))
+
+    def predict(self, places: Places) -> LogMean:
         """The log mean speed at each place's own height. The places must have every feature."""
-        sites = Sites.of(places, self.frame)
-        weights, variance = self._krige(sites)
+        sites = Sites.of(places, self._frame)
+        cross = self.field.with_stations(sites)
+        weights, variance = self._system.weights(cross, self.field.variance(sites))
         unclipped = self.design.at(places)
         variables = self.design.clipped(unclipped)
-        contrast = self._contrast(variables, weights)
+        # How each place's variables differ from those of the stations that predict it.
+        contrast = variables - weights @ self.design.at_stations
 
-        mean = variables @ self.posterior.coefficients + weights @ self.residuals
+        reduced = variables @ self.posterior.coefficients + weights @ self.residuals
+        mean, surroundings_variance = self._put_in(places, reduced, weights, contrast)
+
         extrapolation_variance = (unclipped - variables) ** 2 @ self.posterior.mean_squares
-        variance += self._coefficient_variance(contrast) + extrapolation_variance
-        lacks_own_elevation = np.isnan(columns(places, ["elevation"])[:, 0])
-        variance[lacks_own_elevation] += self.raster_elevation_variance
-
-        # From 10 m to the place's own height.
-        mean += self.profiles.log_factor(places)
-        variance += self.profiles.variance(places)
-        overshoot = self.profiles.overshoot(places, weights, self._surface_effects(contrast))
-        mean -= overshoot
-        variance += (OVERSHOOT_SD * overshoot) ** 2
+        variance += ((contrast @ self.posterior.covariance) * contrast).sum(axis=1)
+        variance += extrapolation_variance + surroundings_variance
+        variance[np.isnan(places.elevation)] += self._raster_variance
         return LogMean(mean, variance, extrapolation_variance)
 
-    def error_covariance(self, places: pd.DataFrame) -> Array:
+    def error_covariance(self, places: Places) -> Array:
         """The covariance, place × place, of the errors due to kriging and to the coefficients."""
-        sites = Sites.of(places, self.frame)
+        sites = Sites.of(places, self._frame)
         cross = self.field.with_stations(sites)
-        of_kriging = self.system.error_covariance(cross, self.field.among(sites))
+        of_kriging = self._system.error_covariance(cross, self.field.among(sites))
 
-        weights, _ = self.system.weights(cross, self.field.variance(sites))
+        weights, _ = self._system.weights(cross, self.field.variance(sites))
         variables = self.design.clipped(self.design.at(places))
-        contrast = self._contrast(variables, weights)
-        of_coefficients = contrast @ self.posterior.covariance @ contrast.T
-        return np.asarray(of_kriging + of_coefficients)
-
-    def variogram(self) -> dict[str, Any]:
-        """The fitted variogram beside that of the stations' residuals."""
-        return model_against_data(self.field.averaged(), self.field.stations.points, self.residuals)
-
-    def _krige(self, sites: Sites) -> tuple[Array, Array]:
-        """The kriging weights, site × station, and the kriging variance."""
-        return self.system.weights(self.field.with_stations(sites), self.field.variance(sites))
-
-    def _contrast(self, variables: Array, weights: Array) -> Array:
-        """x − w X: how each place's variables differ from those of the stations that predict it."""
-        return np.asarray(variables - weights @ self.design.at_stations)
-
-    def _coefficient_variance(self, contrast: Array) -> Array:
-        """The variance that the uncertainty of the coefficients adds at each place."""
-        weighted = contrast @ self.posterior.covariance
-        return np.asarray((weighted * contrast).sum(axis=1))
-
-    def _surface_effects(self, contrast: Array) -> Array:
-        """What water and roughness add to the log mean against the stations around, place × 2."""
-        belongs = self.design.columns_of(_SURFACE_FEATURES)
-        coefficients = np.where(belongs, self.posterior.coefficients[:, None], 0.0)
-        return np.asarray(contrast @ coefficients)
+        contrast = variables - weights @ self.design.at_stations
+        return np.asarray(of_kriging + contrast @ self.posterior.covariance @ contrast.T)

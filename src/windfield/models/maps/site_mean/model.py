@@ -3,14 +3,15 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array
+from windfield.geo.places import Places
 from windfield.height.mean_profile import PeriodProfiles
 from windfield.height.uncertainty import aloft_share
 from windfield.models.maps.features import Feature, features_of, rows_by_pattern
-from windfield.models.maps.site_mean.aloft import AloftTrend
-from windfield.models.maps.site_mean.kriged_trend import KrigedTrend, LogMean
+from windfield.models.maps.site_mean.aloft import Aloft
+from windfield.models.maps.site_mean.kriged_trend import LogMean
+from windfield.models.maps.site_mean.near_ground import NearGround
 
 # Keeps a correlation finite at a place whose mean is known exactly.
 _LEAST_VARIANCE = 1e-12
@@ -19,53 +20,59 @@ _LEAST_VARIANCE = 1e-12
 class SiteMeanModel:
     """A model of the ``logs`` of the stations' mean speeds in m/s, at their own heights.
 
-    ``variances`` are the uncertainty of those logs that is due to gaps. A place where a feature is
-    unknown is predicted by a model without it, which is fitted when a place first needs it.
+    ``variances`` are the uncertainty of those logs that is due to gaps, and ``rose`` is each
+    sector's share of the wind run. A place where a feature is unknown is predicted by a model
+    without it, which is fitted when a place first needs it.
 
     Near the ground and aloft, the wind has a model each. One gives way to the other with height.
     """
 
     def __init__(
-        self, stations: pd.DataFrame, logs: Array, variances: Array, profiles: PeriodProfiles
+        self,
+        stations: Places,
+        logs: Array,
+        variances: Array,
+        profiles: PeriodProfiles,
+        rose: Array,
     ) -> None:
         self.profiles = profiles
         self.stations = stations
         self.logs = logs
         self.variances = variances
-        self.features = features_of(stations)
-        self._fits: dict[bytes, KrigedTrend] = {}
-        self._fits_aloft: dict[bytes, AloftTrend] = {}
+        self.features = features_of(stations, rose)
+        self._fits: dict[bytes, NearGround] = {}
+        self._fits_aloft: dict[bytes, Aloft] = {}
 
     def _picked(self, wanted: Array) -> list[Feature]:
         return [self.features[index] for index in np.flatnonzero(wanted)]
 
-    def _near_ground(self, wanted: Array) -> KrigedTrend:
+    def _near_ground(self, wanted: Array) -> NearGround:
         """The model with the features that this mask picks."""
         key = wanted.tobytes()
         if key not in self._fits:
             features = self._picked(wanted)
-            self._fits[key] = KrigedTrend.fit(self.stations, self.logs, self.variances, features)
+            self._fits[key] = NearGround(self.stations, self.logs, self.variances, features)
         return self._fits[key]
 
-    def _aloft(self, wanted: Array) -> AloftTrend:
+    def _aloft(self, wanted: Array) -> Aloft:
         """The same for the wind aloft."""
         key = wanted.tobytes()
         if key not in self._fits_aloft:
-            self._fits_aloft[key] = AloftTrend.fit(
+            self._fits_aloft[key] = Aloft(
                 self.stations, self.logs, self.variances, self._picked(wanted), self.profiles[0]
             )
         return self._fits_aloft[key]
 
-    def _known_features(self, places: pd.DataFrame) -> Array:
+    def _known_features(self, places: Places) -> Array:
         """A mask, place × feature, of where all of a feature's variables are known."""
         known = np.empty((len(places), len(self.features)), bool)
         for column, feature in enumerate(self.features):
             known[:, column] = ~np.isnan(feature.values(places)).any(axis=1)
         return known
 
-    def predict(self, places: pd.DataFrame) -> LogMean:
+    def predict(self, places: Places) -> LogMean:
         """The log mean speed at each place's own height."""
-        aloft = aloft_share(places["height"].to_numpy(float))
+        aloft = aloft_share(places.height)
         results = np.zeros((len(LogMean._fields), len(places)))
         for known, alike in rows_by_pattern(self._known_features(places)):
             for model, shares in ((self._near_ground, 1 - aloft), (self._aloft, aloft)):
@@ -74,10 +81,10 @@ class SiteMeanModel:
                     results[:, rows] += shares[rows] * np.array(model(known).predict(places[rows]))
         return LogMean(*results)
 
-    def correlation(self, places: pd.DataFrame) -> Array:
+    def correlation(self, places: Places) -> Array:
         """The correlation of the errors, place × place, by the features that all places have."""
         known_everywhere = np.asarray(self._known_features(places).all(axis=0))
-        is_aloft = aloft_share(places["height"].to_numpy(float)).mean() > 0.5
+        is_aloft = aloft_share(places.height).mean() > 0.5
         model = self._aloft if is_aloft else self._near_ground
         covariance = model(known_everywhere).error_covariance(places)
         sd = np.sqrt(covariance.diagonal().clip(_LEAST_VARIANCE))

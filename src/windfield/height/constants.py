@@ -1,0 +1,182 @@
+"""Every constant of the step from a measured or modelled wind to a hub, each with its source.
+
+"Assumed" marks a judgement that no measurement here has tested. A name in backticks is the
+benchmark that shows the constant's effect: ``python -m benchmarks NAME``. A standard deviation (SD)
+is that of the log of the mean speed, unless it says otherwise.
+"""
+
+# ---- The surface ----
+
+# Roughness lengths in m: of open water, and of farmland with hedges and houses (Davenport).
+WATER_ROUGHNESS = 0.0002
+LAND_ROUGHNESS = 0.1
+# Those of the terrain categories 0 and II of EN 1991-1-4: a stormy sea, and open land.
+STORMY_SEA_ROUGHNESS = 0.003
+OPEN_LAND_ROUGHNESS = 0.05
+# In m, assumed. Over rougher ground a sensor at 10 m stands among obstacles, where no law holds.
+GREATEST_ROUGHNESS = 1.0
+# In m, assumed. A raster's mean roughness under this holds water, and not only land.
+SMOOTHEST_LAND = 0.03
+# Assumed. A profile holds only above the roughness elements, so z counts as at least this many z₀.
+LEAST_HEIGHT_IN_ROUGHNESS = 5.0
+# The fall of ln(speed at 100 m) with ln(z₀), by the geostrophic drag law; and the assumed shares in
+# it of the surface within 1, 3, 10 and 30 km.
+DRAG_SLOPE = 0.05
+FETCH_WEIGHTS = (0.1, 0.25, 0.35, 0.3)
+# The customary shear exponent of open land in neutral air.
+OPEN_LAND_EXPONENT = 1 / 7
+
+# ---- Heights, in m ----
+
+# The regional wind is the mean speed at this height over flat farmland. A convention.
+REGIONAL_HEIGHT = 100.0
+# Assumed. Hedges and buildings fade out by the first, and a change of roughness by the second.
+SHELTER_HEIGHT = 80.0
+BLENDING_HEIGHT = 200.0
+# Up to the first, stations stand and the map is tested on them. From the second it is aloft.
+ALOFT_HEIGHTS = (25.0, 40.0)
+
+# ---- The stability of the air ----
+
+# The share of the sky under cloud: the mean of the globe, and of north-west Europe.
+CLOUD_COVER = 2 / 3
+# In m, with Cabauw in view (`mast`). A shorter Obukhov length belongs to a layer too shallow to
+# reach a hub. The stable layer's depth takes in the remains of the day's mixed layer.
+SHORTEST_STABLE_LENGTH = 50.0
+SHORTEST_UNSTABLE_LENGTH = 10.0
+STABLE_LAYER_DEPTH = 800.0
+# In K, with four buoys in view (`buoys`): how much warmer the air is than the sea, and the swing of
+# that with the season. In the north it is warmest on this day of the year.
+MEAN_SEA_CONTRAST = -0.15
+SEASONAL_SEA_CONTRAST = 0.3
+WARMEST_DAY = 135
+# With Cabauw in view (`mast`). The wind aloft changes more slowly than the stability below, so the
+# speed that is added with height is averaged over five hours with these weights.
+SMOOTHING = (0.1, 0.2, 0.4, 0.2, 0.1)
+# On land the wind at 10 m grows by this share with the sine of the sun's elevation. Networks in
+# Europe and South America show 0.35 to 0.75. It peaks at about this hour of solar time.
+DAILY_CYCLE = 0.55
+WINDIEST_HOUR = 13.5
+
+# ---- The error of a single hour ----
+
+# In m/s for the root of each m between two heights: what the profile leaves unexplained by day, at
+# night and in a day's mean. Fitted to all pairs of Cabauw's heights (`mast`).
+SCATTER_BY_DAY = 0.07
+SCATTER_AT_NIGHT = 0.12
+SCATTER_OF_A_MEAN = 0.05
+# With Cabauw in view (`stations_to_mast`): the share of an estimated hour's error variance at 10 m
+# that is the site's own hedges and buildings, and fades with them.
+LOCAL_SHARE_OF_HOURLY_ERROR = 0.3
+# An hour's speed 1 km away scatters by this share of the mean speed, which grows with this power of
+# the distance. Assumed, to give 0.2 at 30 km, as Dutch stations that are left out show (`series`).
+SCATTER_AT_1_KM = 0.08
+SCATTER_POWER = 0.28
+# Assumed. An hour of a model scatters about the true wind by this share of the mean speed.
+MODEL_SCATTER = 0.25
+# In hours, assumed: the errors of an estimated series fade by 1/e over this time.
+MEMORY_HOURS = 5.0
+
+# ---- The error of the profile ----
+
+# SD of the shear exponent on flat land in north-west Europe. Under the plausible choices of
+# roughness and stability, the mean at 80 m there runs from −6% to +7%.
+TESTED_EXPONENT_SD = 0.025
+# An untested climate, complex terrain and forest each add as much as networks on other continents
+# depart from ERA5 at 100 m.
+UNTESTED_EXPONENT_SD = 0.04
+# Assumed SD of an exponent that the user gives, or that a model has.
+GIVEN_EXPONENT_SD = 0.05
+# Assumed SD of a measured exponent where it is used beyond the sensors or in their gaps.
+MEASURED_EXPONENT_SD = 0.025
+# The profile was tested around this position, and counts as untested from so many km away.
+TESTED_CENTRE = (53.0, 6.0)
+TESTED_KM = (1000.0, 2000.0)
+# Assumed, from plain to complex terrain: the SD of the ground within 3 km in m; or else the usual
+# slope between neighbouring stations; or else the m between a place and a model's ground.
+COMPLEX_RUGGEDNESS = (20.0, 120.0)
+COMPLEX_SLOPES = (0.003, 0.02)
+COMPLEX_RELIEF = (100.0, 400.0)
+# Assumed, from open land to forest or town: the roughness length in m.
+FOREST_ROUGHNESS = (0.25, 0.8)
+# Assumed SD, as a share of itself, of the correction that keeps rough ground calm aloft.
+OVERSHOOT_SD = 1 / 3
+
+# ---- Shelter ----
+
+# SD by which a sensor at 10 m is more or less sheltered than usual, as Dutch stations are (`maps`).
+SHELTER_SD = 0.1
+# In km, assumed. Near the ground, hedges and buildings change the shelter within this distance. A
+# taller sensor speaks for ten times its height, up to the second.
+SHELTER_KM = (0.15, 1.0)
+SHELTER_KM_PER_METRE = 0.01
+# In km, assumed: the ground within about this distance shapes the wind at a hub.
+SURROUNDINGS_KM = 5.0
+
+# ---- A network's map aloft ----
+
+# The priors of these features, as shares of those at 10 m, and that of the log roughness. Assumed:
+# physics gives what the surface does aloft, and they only correct it.
+SURFACE_PRIOR_SHARES = {"water": 0.25, "elevation near the sea": 0.3}
+LOG_ROUGHNESS_PRIOR_SD = 0.04
+# In km, assumed. What changes within much less than this is the surface's doing, not the climate's.
+SURFACE_KM = 50.0
+# The assumed share of the short-range variance that is shelter, at two spacings of stations in km.
+STATION_SPACINGS = (30.0, 150.0)
+SHELTER_SHARES = (0.85, 0.65)
+# Inland Dutch stations scatter by this much through their shelter (`inland`). On a plain, more
+# scatter means more shelter, whose SD is assumed to be this share of itself.
+USUAL_SHELTER_SD = 0.14
+FURTHER_SHELTER_SD = 0.5
+# In km, assumed: how far the part of a station's nugget holds that is no shelter, on a plain and in
+# mountains.
+REAL_NUGGET_KM = (3.0, 0.3)
+# Assumed: a tall sensor's nugget over a low one's.
+TALL_NUGGET = 0.3
+# With Cabauw and La Haute Borne in view (`hub`): the share of mean(u³) / mean(u)³ − 1 at 10 m on
+# land that is the stations' shelter, and fades with it.
+SHELTER_SHARE_OF_SPREAD = 0.2
+# Assumed. The distribution at a site becomes the map's Weibull over this step in ln(height).
+WEIBULL_RISE = 1.0
+# Assumed: at least this share of the map's variance at a hub is the site's own, not the profile's.
+LEAST_SITE_SHARE = 0.25
+
+# ---- A mast ----
+
+# SD of one sensor against the others of its mast. The first is a calibrated cup's. The second is
+# added at 10 m, where the nearest ground disturbs the profile, and falls with 1 / z (`sensors`).
+SENSOR_SD = 0.01
+LOW_SENSOR_SD = 0.03
+# Assumed. The profile's true error may be larger than is stated above, by a factor whose log has
+# this SD. So a forest's steep shear is believed where the sensors show it beyond doubt.
+PROFILE_ERROR_SPREAD = 0.8
+# Assumed SD of carrying a mast's mean over 1 km of flat and of complex terrain. It grows with the
+# root of the distance.
+CARRY_SD_AT_1_KM = (0.012, 0.05)
+# Assumed SD for each m between the two ground levels, and as a share of the modelled change.
+CARRY_SD_PER_METRE = 0.001
+CARRY_SD_OF_CHANGE = 0.3
+
+# ---- A record with gaps ----
+
+# SD of a series' ratio to the regional wind: from day to day, between the seasons, and over years.
+# They give the errors of campaigns of one, three and twelve months (`long_term`).
+RATIO_SD_BY_DAY = 0.15
+RATIO_SD_BY_SEASON = 0.035
+RATIO_SD_BY_YEAR = 0.027
+
+# ---- A model ----
+
+# On flat land ERA5 at 100 m scatters by 8% about working turbines, and is off by some 4% over a
+# region. Twice that is assumed for MERRA-2, whose cells are five times as large.
+MODEL_SD = 0.09
+COARSE_MODEL_SD = 0.18
+# Assumed: what mountains and a coast add, and each km from a series' own position.
+MODEL_SD_IN_MOUNTAINS = 0.25
+MODEL_SD_ON_A_COAST = 0.08
+MODEL_SD_PER_KM = 0.0015
+# Assumed: the part of that error which all models share.
+SHARED_MODEL_SD = 0.085
+# Assumed. A model's grid smooths summits, while shelter only slows a sensor. So a model that lies
+# more than this many SD below the measurements has missed the place, and its error is widened.
+MISSED_BY_MODEL_SDS = 1.5

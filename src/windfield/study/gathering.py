@@ -1,0 +1,97 @@
+"""Making sources of what was read: masts, the network and a background, over one record."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from windfield.energy_yield.reference import Reference
+from windfield.energy_yield.regional import LongTermRatios
+from windfield.geo.places import Places
+from windfield.geo.sphere import Frame
+from windfield.height import constants
+from windfield.height.mean_profile import PeriodProfiles
+from windfield.height.surroundings import Surroundings
+from windfield.network.background import Background
+from windfield.network.network import Network, places_of
+from windfield.study.fit import Fit
+from windfield.transfer.background import BackgroundSource
+from windfield.transfer.mast import Mast
+from windfield.transfer.masts import MastSource
+from windfield.transfer.record import Companion
+from windfield.transfer.sources import Sources
+
+# Past so many masts among the stations, the map itself knows the wind at their heights.
+_MOST_MASTS_IN_A_NETWORK = 12
+
+
+def masts_of(network: Network, complexity: float) -> list[Mast]:
+    """Each position's series that have any wind, as one mast."""
+    names = network.stations["mast"].to_numpy()
+    has_wind = np.asarray((network.speed > 0).any(axis=1))
+    return [
+        Mast(network.take(has_wind & (names == name)), complexity)
+        for name in dict.fromkeys(names[has_wind])
+    ]
+
+
+def _tall_stations(network: Network) -> Network:
+    """The measured series that tell more than a weather station does: tall, or one of several."""
+    stations = network.stations
+    is_one_of_several = stations["mast"].duplicated(keep=False).to_numpy()
+    is_tall = places_of(network).height > constants.ALOFT_HEIGHTS[0]
+    picked = (is_one_of_several | is_tall) & ~network.marked("modelled")
+    if stations["mast"][picked].nunique() > _MOST_MASTS_IN_A_NETWORK:
+        picked[:] = False
+    return network.take(picked)
+
+
+def mast_sources(fit: Fit, stations: Network, campaign: Network) -> list[MastSource]:
+    """The ``campaign`` and the masts among the ``stations``; without a map, all of those."""
+    if not stations.step:
+        return []
+    stations = stations.take(stations.stations["mast"].isin(fit.network.stations["mast"]).values)
+    own = _tall_stations(stations) if fit.is_interpolated else stations
+    complexity = fit.surroundings.complexity
+    masts = masts_of(own, complexity) + masts_of(campaign, complexity)
+    if len(masts) + fit.is_interpolated < 2:
+        return [MastSource(mast) for mast in masts]
+
+    places = Places.joined([mast.place for mast in masts])
+    sources = []
+    for mast, companion in zip(masts, Companion.among(fit.network, fit.means, places), strict=True):
+        others = fit.network.speed[fit.network.stations["mast"] != mast.name]
+        shared = np.isfinite(others).any(axis=0) & np.isfinite(mast.series.speed).any(axis=0)
+        sources.append(MastSource(mast, companion, overlaps=bool(shared.any())))
+    return sources
+
+
+def with_background(
+    sources: Sources, background: Background | None, fit: Fit, ratios: LongTermRatios
+) -> Sources:
+    """With the background, in the terms of the fit's record, whose correction is ``ratios``."""
+    if background is None:
+        return sources
+    network = fit.network
+    centre = Frame.around(places_of(network))
+    middle = Places.at(centre.latitude, centre.longitude)
+    companion = np.ones(1)
+    if network.step:
+        companion = Companion.among(network, fit.means, middle)[0].at(background.height)
+    long_term = ratios.aloft(network, background.height).of_mean
+    source = BackgroundSource.of(background, sources.surroundings, network, companion, long_term)
+    return replace(sources, background=source, long_term=long_term)
+
+
+def lone_sources(mast: Mast, background: Background | None, reference: Reference | None) -> Sources:
+    """One mast or station on its own, with any background."""
+    series = mast.series
+    times = series.midpoints.to_numpy()[np.isfinite(series.speed).any(axis=0)]
+    profile = PeriodProfiles(mast.place, [times], series.step)[0]
+    sources = Sources(Surroundings(profile, mast.complexity), None, [MastSource(mast)])
+    if background is None:
+        return sources
+    fullest = series.take(np.isfinite(series.speed).sum(axis=1).argmax(keepdims=True))
+    long_term = LongTermRatios.of(fullest, reference).aloft(fullest, background.height).of_mean
+    companion = mast.at(background.height, None).speed
+    source = BackgroundSource.of(background, sources.surroundings, series, companion, long_term)
+    return replace(sources, background=source, long_term=long_term)

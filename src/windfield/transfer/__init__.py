@@ -1,0 +1,1 @@
+"""Sources of wind, their errors, and the one weighing that gives the wind at any place."""

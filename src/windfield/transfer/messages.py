@@ -1,0 +1,189 @@
+"""What the user is told of the sources: what each said, how much it counted, and why to doubt."""
+
+import numpy as np
+
+from windfield.core.arrays import known_mean
+from windfield.core.errors import InputError
+from windfield.core.messages import Message, listing, note, option, warning
+from windfield.geo.places import Places
+from windfield.height.laws import ShearLaw
+from windfield.height.surface import log_surface_effect
+from windfield.height.uncertainty import aloft_share
+from windfield.transfer.background import BackgroundSource
+from windfield.transfer.mast import Mast
+from windfield.transfer.masts import MastSource
+from windfield.transfer.sources import Sources
+from windfield.transfer.weighing import Opinions, Weighed
+
+# Past this many places, their notes would only repeat the columns of the result.
+MOST_PLACES_NOTED = 12
+# In km. Without a network, nothing is answered beyond the first. A background's series is far from
+# the second. Within the third, a place is the mast's own.
+_FARTHEST_KM = 100.0
+_FAR_BACKGROUND_KM = 60.0
+_SAME_PLACE_KM = 0.05
+# These changes of the mean draw a warning: by filling gaps, and by another surface than a model's.
+_NOTABLE_FILLING = 0.03
+_NOTABLE_CONTRAST = 0.08
+# Opinions are far apart from this many standard deviations, or in any case from this ratio.
+_FAR_APART_SDS = 2.0
+_FAR_APART_RATIO = 1.25
+_LEAST_NOTABLE_RATIO = 1.1
+
+
+def about_levels(mast: Mast, height: float, law: ShearLaw | None) -> list[Message]:
+    """What was merged and filled in the level that leads at a height in m."""
+    level = mast.at(height, law).leading
+    messages = []
+    heights = mast.series.stations["height"]
+    booms = heights.index[heights == level.height]
+    if len(booms) > 1:
+        text = (
+            f"{mast.name}: at {level.height:g} m, the mean of {listing(booms)} is taken. "
+            f"{option('exclude')} leaves a series out."
+        )
+        messages.append(note("series-merged", text))
+    if count := np.isfinite(level.speed).sum() - np.isfinite(level.measured).sum():
+        after, before = known_mean(level.speed), known_mean(level.measured)
+        text = (
+            f"{mast.name}: {count:,} missing speeds at {level.height:g} m were filled from its "
+            f"other series. The mean is {after:.2f} m/s with them, and {before:.2f} without."
+        )
+        tell = warning if abs(after / before - 1) > _NOTABLE_FILLING else note
+        messages.append(tell("mast-gaps-filled", text))
+    return messages
+
+
+def _about_distance(source: MastSource, name: str, km: float) -> list[Message]:
+    """Without a network, where the nearest mast is this far from a site."""
+    what = "the model's nearest series" if source.mast.is_modelled else "the nearest measurement"
+    fact = f"Site {name} is {km:,.0f} km from {what} ({source.mast.name})"
+    if km > _FARTHEST_KM:
+        raise InputError(
+            f"{fact}, which speaks for {_FARTHEST_KM:.0f} km at most. Check both positions, or "
+            "give a series nearer to the site."
+        )
+    if km <= source.reach_km:
+        return []
+    text = f"{fact}. The uncertainty allows for that, but is assumed. A nearer one would narrow it."
+    return [warning("source-distant", text, grave=not source.mast.is_modelled)]
+
+
+def _about_surface(source: MastSource, place: Places) -> list[Message]:
+    """Warn where a place's surface is not the one that a model's wind blows over."""
+    contrast = (log_surface_effect(place) - log_surface_effect(source.mast.place))[0]
+    if not source.mast.is_modelled or abs(contrast) < _NOTABLE_CONTRAST:
+        return []
+    surface, change = ("rougher", "lowered") if contrast < 0 else ("smoother", "raised")
+    text = (
+        f"The surface around {place.names[0]} is {surface} than the open land or water at the "
+        f"model's point, so the wind was {change} by some {abs(contrast):.0%}. That is an estimate."
+    )
+    return [warning("model-surface-differs", text)]
+
+
+def _about_models(places: Places, opinions: Opinions) -> list[Message]:
+    """Warn that the wind at these places rests on a model alone."""
+    sds = opinions.model_sd[:, 0]
+    size = " to ".join(dict.fromkeys(f"{sd:.0%}" for sd in (sds.min(), sds.max())))
+    text = (
+        f"The wind at {listing(places.names)} is a model's, and no measurement. The intervals and "
+        f"the P90 assume a standard deviation of {size} in its mean speed, but a coarse model can "
+        "be off by 20% in speed and 60% in energy even in gentle terrain. Use the figures for "
+        "screening only."
+    )
+    return [warning("modelled-wind", text, grave=True)]
+
+
+def _about_terrain(places: Places, is_carried: np.ndarray, is_modelled: bool) -> list[Message]:
+    unknown = places.names[np.isnan(places.ruggedness[:, -1]) & (is_carried | is_modelled)]
+    if not len(unknown):
+        return []
+    what = "a model" if is_modelled else "the wind carried from a mast"
+    text = (
+        f"The terrain around {listing(unknown)} is not known. Among hills {what} errs far more "
+        f"than is stated. Give the position and {option('Terrain.elevation', form='FILE')}."
+    )
+    return [warning("terrain-unknown", text)]
+
+
+def _about_masts(sources: Sources, places: Places, opinions: Opinions) -> list[Message]:
+    """How far each place is from the masts, and what they count for there."""
+    km = np.column_stack([source.km_to(places) for source in sources.masts])
+    first = opinions.kinds.index("mast")
+    weights = opinions.weather_weights[:, first:]
+    is_carried = km.min(axis=1) > _SAME_PLACE_KM
+    messages = []
+    for row, name in enumerate(places.names):
+        nearest = sources.masts[km[row].argmin()]
+        if sources.network is None:
+            messages += _about_distance(nearest, name, km[row].min())
+            messages += _about_surface(nearest, places[row])
+        shares = [
+            f"{source.mast.name}, {distance:.1f} km away, has {weight:.0%}"
+            for source, distance, weight in zip(sources.masts, km[row], weights[row], strict=True)
+            if weight >= 0.005
+        ]
+        if shares and row < MOST_PLACES_NOTED and (is_carried[row] or first):
+            messages.append(note("masts-weighed", f"{name}: of the weight, {'; '.join(shares)}."))
+    if sources.network is None:
+        is_modelled = all(source.mast.is_modelled for source in sources.masts)
+        messages += _about_models(places, opinions) if is_modelled else []
+        messages += _about_terrain(places, is_carried, is_modelled)
+    return messages
+
+
+def about_background(
+    background: BackgroundSource, places: Places, weighed: Weighed, period: str
+) -> list[Message]:
+    """Both opinions of each place over a ``period`` in words, and any reason for distrust."""
+    gaps = np.abs(np.log(weighed.means[:, -1] / weighed.measured_mean))
+    is_notable = (gaps > _FAR_APART_SDS * weighed.gap_sd) & (gaps > np.log(_LEAST_NOTABLE_RATIO))
+    are_far_apart = is_notable | (gaps > np.log(_FAR_APART_RATIO))
+    distances = background.km_to(places)
+    messages = []
+    for row, (name, height) in enumerate(zip(places.names, places.height, strict=True)):
+        if not aloft_share(height):
+            text = f"The background has no say at {height:g} m. It counts from 25 m up."
+            messages.append(note("background-too-low", text))
+            continue
+        if np.isnan(weighed.means[row, -1]):
+            text = f"The background has no value at {name}, and was not used there."
+            messages.append(warning("background-missing", text))
+            continue
+        both = (
+            f"at {height:g} m the stations give {weighed.measured_mean[row]:.2f} m/s and the "
+            f"background {weighed.means[row, -1]:.2f} m/s, over {period}"
+        )
+        text = f"{name}: {both}. The background has {weighed.weights[row, -1]:.0%} of the weight."
+        if row < MOST_PLACES_NOTED:
+            messages.append(note("background-weighed", text))
+        if are_far_apart[row]:
+            text = (
+                f"The stations and the background are far apart at {name}: {both}. Check the "
+                f"background's unit and {option('background_height')}. The stations may be "
+                "sheltered, or the model may miss the terrain."
+            )
+            messages.append(warning("background-far-apart", text))
+        if distances[row] > _FAR_BACKGROUND_KM:
+            text = f"The background is {distances[row]:,.0f} km from {name}, and counts less."
+            messages.append(warning("background-distant", text))
+    return messages
+
+
+def about_sources(
+    sources: Sources, places: Places, law: ShearLaw | None, opinions: Opinions
+) -> list[Message]:
+    """All that is said of the masts at these places, and of a background that is not used."""
+    messages = []
+    if sources.masts and len(places):
+        messages += _about_masts(sources, places, opinions)
+        for source in sources.masts:
+            messages += about_levels(source.mast, float(places.height[0]), law)
+    if law is not None and sources.background is not None:
+        text = (
+            f"The given law sets the wind at the hub, so {option('background')} is not used there. "
+            f"Leave out {option('shear')} and {option('roughness_length')} to weigh it in."
+        )
+        messages.append(warning("background-unused", text))
+    return messages
