@@ -6,6 +6,7 @@ from scipy.spatial.distance import cdist
 
 from benchmarks.harness import compare, process, real, timed
 from windfield.core.tasks import serial_blas
+from windfield.geo.places import Places
 from windfield.models.hourly.diurnal.days import DiurnalOptions
 from windfield.models.hourly.diurnal.linear import MEAN_VARIANCE
 from windfield.models.hourly.diurnal.priors import JITTER, LOG_NOISE_SD
@@ -60,7 +61,7 @@ def _fit_and_predict():
     site, network = network.stations.iloc[complete[15:16]], network.take(complete[:15])
     with serial_blas():
         fitted = series_fit("im2", DiurnalOptions(harmonics=5))(network)
-        return site, fitted.model, fitted.predict(site)
+        return site, fitted.model, fitted.predict(Places.of(site))
 
 
 def im2_against_nuts():

@@ -12,13 +12,13 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import psutil
 import rasterio
 import requests
 
 import windfield
 from benchmarks.harness import SITE, Absent, compare, files_of, process, real, timed
+from windfield.geo.places import Places
 from windfield.geo.sphere import KM_PER_DEGREE
 from windfield.io.rasters import load_terrain
 
@@ -100,7 +100,7 @@ def rasters():
         }
     )
     at = ("--at", "{},{}".format(*SITE))
-    site = pd.DataFrame([SITE], columns=["latitude", "longitude"])
+    site = Places.at(*SITE)
     print("no rasters: {:.0f} s, peak {:.2f} GB".format(*_command("assess", network, *at)))
     for each, tall_km, wide_km in ((network, 400, 400), (network, 600, 600), (spread, 900, 600)):
         with tempfile.TemporaryDirectory() as folder:
@@ -108,7 +108,7 @@ def rasters():
             options = (*at, "--dem", elevation, "--roughness", roughness)
             seconds, peak = _command("assess", each, *options)
             loaded, _ = load_terrain(windfield.Terrain(elevation, roughness), each.stations)
-        one_site, _ = timed(partial(loaded.at, site), 10)
+        one_site, _ = timed(partial(loaded.describe, site), 10)
         del loaded
         print(
             f"{wide_km} by {tall_km} km: {seconds:.0f} s, peak {peak:.2f} GB; "

@@ -13,6 +13,7 @@ from benchmarks.harness import SITE, Absent, compare, plane, process, r_script, 
 from benchmarks.nuts import im2_against_nuts
 from windfield.climate.likelihood import Intervals, fit_groups
 from windfield.core.tasks import serial_blas
+from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geostat.covariance import Covariance
 from windfield.geostat.kriging import Kriging
@@ -218,7 +219,7 @@ def gaps():
     """IM1 to IM3 on 15 stations and one month, fit and prediction, with 10% of hours missing."""
     whole = real("netherlands", end="2023-01")
     site, whole = (
-        whole.stations[-1:],
+        Places.of(whole.stations[-1:]),
         whole.take(np.flatnonzero(np.isfinite(whole.speed).all(axis=1))[:15]),
     )
     holed = whole.data.assign(
