@@ -28,6 +28,10 @@ _FROM_A_MODEL = (
     "A model's wind is the mean over a grid cell, and misses hills, coasts and forests within it. "
     "Nothing here checks it against a measurement: its uncertainty is assumed."
 )
+_CARRIED = (
+    "The measured wind is carried to these places with an error that is assumed to grow with the "
+    "distance and the change of terrain. Too few places measured to cross-validate it."
+)
 _MODEL_AGAINST_ITSELF = "That tests a model against itself, and says nothing of its own error."
 _SCOPE = (
     "This is statistical screening. It models neither flow over terrain, obstacles nor wakes: "
@@ -205,6 +209,8 @@ def _accuracy(assessment: Assessment) -> list[str]:
     validation = assessment.validation
     if validation is None and assessment.attrs.get("modelled"):
         return [_FROM_A_MODEL]
+    if validation is None and assessment.sites is not None:
+        return [_CARRIED]
     if validation is None:
         return ["The figures come from the measurements at the place, and are not cross-validated."]
     scores = validation.map_scores.xs(WHOLE_RECORD, level="period")

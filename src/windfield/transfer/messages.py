@@ -100,9 +100,10 @@ def _about_terrain(places: Places, is_carried: np.ndarray, is_modelled: bool) ->
     if not len(unknown):
         return []
     what = "a model" if is_modelled else "the wind carried from a mast"
+    position = "" if places.is_placed.all() else "the position and "
     text = (
         f"The terrain around {listing(unknown)} is not known. Among hills {what} errs far more "
-        f"than is stated. Give the position and {option('Terrain.elevation', form='FILE')}."
+        f"than is stated. Give {position}{option('Terrain.elevation', form='FILE')}."
     )
     return [warning("terrain-unknown", text)]
 

@@ -22,7 +22,7 @@ _OPERATION = {
 }
 _BY_MEASURED_SHEAR = (
     "Mean net power in each hour. Unless a shear law was given, the wind at the hub follows the "
-    "mast's measured shear by hour and season."
+    "stability of the air, corrected by the mast's measured shear."
 )
 _BY_MODEL_SHEAR = (
     "Mean net power in each hour. Unless a shear law was given, the wind at the hub follows the "

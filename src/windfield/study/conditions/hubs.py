@@ -209,7 +209,7 @@ def mast_conditions(
     hub_height = energy.attrs["hub_height"]
     storms = NetworkStorms.of(network, request)
     rows = []
-    used = []
+    used = {}
     told = []
     for row, site in enumerate(energy["site"].to_numpy()):
         name, carried, carried_sd = site, 1.0, 0.0
@@ -226,15 +226,16 @@ def mast_conditions(
         )
         sensors = mast if question is None else _sensors_at(question.sites[row], study)
         rows.append(values | (_turbulence(sensors, hub_height) if sensors else {}))
-        used.append(station)
+        used[station.name] = station
         if station.fit is not None and factor != 1:
             text = (
                 f"{name}: storms were taken from {sensor.height[0]:g} to {hub_height:g} m "
                 f"by {source}, a factor of {factor:.2f}."
             )
             told.append(note("storm-profile", text))
-    told = messages.about_stations(used) + told[:_MOST_NOTED]
-    told += messages.about_squalls(used) + messages.about_turbulence(network)
+    stations = list(used.values())
+    told = messages.about_stations(stations) + list(dict.fromkeys(told))[:_MOST_NOTED]
+    told += messages.about_squalls(stations) + messages.about_turbulence(network)
     return _dataset(rows, energy, request, told)
 
 
