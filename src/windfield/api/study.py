@@ -50,7 +50,7 @@ from windfield.study.conditions.hubs import mast_conditions, site_conditions, wh
 from windfield.study.conditions.stations import RETURN_PERIODS, Request
 from windfield.study.energy import Detail, Yields, site_energy, station_energy
 from windfield.study.fitted import Question
-from windfield.study.maps import GridMap, grid_for, hub_layers, map_at_sites, map_attrs
+from windfield.study.maps import GridMap, grid_attrs, grid_for, hub_layers, map_at_sites, map_attrs
 from windfield.study.model import Model
 from windfield.study.resource_grid import resource_grid
 from windfield.study.series import filled_series, site_attrs, site_series
@@ -198,6 +198,7 @@ class Study:
             maps.attrs = joined(attrs, maps.attrs)
             return published(maps)
 
+        attrs = joined(attrs, grid_attrs(layers, grid))
         whole = GridMap(
             layers, hub, self._fitted.terrain, height, grid, region, not by_month, attrs
         )
@@ -350,7 +351,7 @@ class Study:
         """
         request = extremes_request(self._input, "speed", method, return_periods)
         if reason := why_no_conditions(self._fitted.network):
-            raise InputError(f"{reason} Give hourly measurements.")
+            raise InputError(f"{reason} Give hourly measurements alone.")
         # The class needs the yield's mean speed, which does not depend on the air.
         installation = read_installation(
             None, hub_height, None, shear, roughness_length, STANDARD_AIR_DENSITY

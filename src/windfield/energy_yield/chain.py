@@ -142,7 +142,7 @@ def _correction_note(name: str, correction: Correction, factor: float) -> Messag
 def _speed_budget(record: WindRecord, weighed: Weighed, period: Representativeness) -> SpeedBudget:
     """The weighing's variances, by the sources of uncertainty that the results name."""
     opinions = record.opinions
-    is_modelled = bool(opinions.model_sd[0, 0])
+    is_modelled = bool(opinions.is_modelled[0])
     # A map's error is fitted to its stations, and a mast at its own place has none.
     is_estimated = opinions.kinds[0] == "network" or weighed.site_variance[0] < 1e-10
     site_sd, vertical_sd, period_sd = np.sqrt(
@@ -175,7 +175,7 @@ def _vertical_note(record: WindRecord, installation: Installation, exponent: flo
     if installation.shear_law is not None:
         law = "the given law"
     elif record.has_shear:
-        whose = "the model's own" if record.opinions.model_sd[0, 0] else "its measured"
+        whose = "the model's own" if record.opinions.is_modelled[0] else "its measured"
         law = f"the stability of the air, corrected by {whose} shear"
     weighed = "and weighed against the background, " if record.opinions.is_background.any() else ""
     text = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windfield.core.arrays import Array, group_mean, known_mean
+from windfield.core.arrays import Array, group_mean, known_mean, ratio
 from windfield.core.errors import InputError
 from windfield.energy_yield import mcp
 from windfield.geo.places import Places
@@ -99,11 +99,20 @@ class Reference:
     method: str
     named: bool = True
 
+    def _no_finer_than(self, network: Network) -> Network:
+        is_finer = self.network.step < network.step
+        return at_step_of(self.network, network) if is_finer else self.network
+
+    def on_times_of(self, network: Network) -> Array:
+        """The references' mean wind at each of a network's times, as a share of the usual."""
+        references = self._no_finer_than(network)
+        relative = ratio(references.speed, known_mean(references.speed, axis=1)[:, None])
+        by_interval = np.append(known_mean(relative, axis=0), np.nan)
+        return np.asarray(by_interval[intervals_of(network, references)])
+
     def correct(self, network: Network, speed: Array, place: Places) -> Correction | None:
         """Correct the ``speed`` at one place, on the times of ``network``, if that can be done."""
-        references = self.network
-        if references.step < network.step:
-            references = at_step_of(references, network)
+        references = self._no_finer_than(network)
         interval = _paired_intervals(network, speed, references)
         paired = interval >= 0
         measured = group_mean(speed[paired], interval[paired], len(references.time))

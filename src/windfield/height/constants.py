@@ -150,12 +150,21 @@ LOW_SENSOR_SD = 0.03
 # Assumed. The profile's true error may be larger than is stated above, by a factor whose log has
 # this SD. So a forest's steep shear is believed where the sensors show it beyond doubt.
 PROFILE_ERROR_SPREAD = 0.8
+# Assumed. Two levels whose shear exponent lies outside these, by more than this share of the speed,
+# have a wrong sensor. Its SD is then so many times the excess.
+POSSIBLE_EXPONENTS = (0.0, 0.5)
+POSSIBLE_MARGIN = 0.1
+IMPOSSIBLE_SD = 3.0
 # Assumed SD of carrying a mast's mean over 1 km of flat and of complex terrain. It grows with the
 # root of the distance.
 CARRY_SD_AT_1_KM = (0.012, 0.05)
 # Assumed SD for each m between the two ground levels, and as a share of the modelled change.
 CARRY_SD_PER_METRE = 0.001
 CARRY_SD_OF_CHANGE = 0.3
+# Assumed. Without a network, a mast says nothing of a place farther away than so many km. From so
+# many m above or below it, a place is an extrapolation, and from the second it is refused.
+FARTHEST_MAST_KM = 100.0
+CARRY_RELIEF = (150.0, 500.0)
 
 # ---- A record with gaps ----
 

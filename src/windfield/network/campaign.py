@@ -134,4 +134,10 @@ def with_campaign(network: Network, campaign: Network, sites: pd.DataFrame) -> N
         f"{min(used, given):,.0f} of its {given:,.0f} days lie in the network's times."
     )
     notes = [*campaign.notes, note("campaign-joined", text)]
+    if used < given / 2:
+        text = (
+            f"Only {used:,.0f} of the campaign's {given:,.0f} days lie in the network's times, and "
+            "the others were not used. Give stations that cover it, or assess it on its own."
+        )
+        warnings.append(warning("campaign-mostly-unused", text))
     return replace(network, data=joined.data).noting(notes, warnings)

@@ -27,7 +27,7 @@ from windfield.study.conditions.messages import CYCLONES
 from windfield.study.energy import Yields, site_energy
 from windfield.study.fitted import Question
 from windfield.study.layers import Layers
-from windfield.study.maps import MAP_FOLDS, GridMap, hub_layers, map_at_sites
+from windfield.study.maps import MAP_FOLDS, GridMap, grid_attrs, hub_layers, map_at_sites
 from windfield.study.series import model_attrs, series_dataset, winds_at
 from windfield.study.site_climate import site_climate, site_means
 from windfield.study.station_climate import station_climate
@@ -242,6 +242,7 @@ def assess(
     if found.energy is None:
         at_hub = installation.hub_height, installation.shear_law
         attrs = joined(attrs, question.source_attrs(layers.sources, *at_hub))
+    attrs = joined(attrs, grid_attrs(layers, grid))
     series = None if found.series is None else found.series.assign_attrs(attrs)
 
     whole = GridMap(layers, hub, question.study.terrain, question.height, grid, outline)

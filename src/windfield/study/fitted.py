@@ -227,7 +227,8 @@ class FittedStudy:
         """The masts and any background, in the terms of this fit's record."""
         if fit not in self._other_sources:
             stations = self.described.take(~self._of_campaign)
-            masts = gathering.mast_sources(fit, stations, self.described.take(self._of_campaign))
+            campaign = self.described.take(self._of_campaign)
+            masts = gathering.mast_sources(fit, stations, campaign, self.site_reference)
             sources = Sources(fit.surroundings, None, masts)
             if self.background is not None:
                 ratios = self.long_term_ratios(fit)

@@ -12,7 +12,7 @@ from windfield.height import constants
 from windfield.height.mean_profile import PeriodProfiles
 from windfield.height.surroundings import Surroundings
 from windfield.network.background import Background
-from windfield.network.network import Network, places_of
+from windfield.network.network import DAY, Network, places_of
 from windfield.study.fit import Fit
 from windfield.transfer.background import BackgroundSource
 from windfield.transfer.mast import Mast
@@ -45,11 +45,14 @@ def _tall_stations(network: Network) -> Network:
     return network.take(picked)
 
 
-def mast_sources(fit: Fit, stations: Network, campaign: Network) -> list[MastSource]:
+def mast_sources(
+    fit: Fit, stations: Network, campaign: Network, reference: Reference | None
+) -> list[MastSource]:
     """The ``campaign`` and the masts among the ``stations``; without a map, all of those."""
     if not stations.step:
         return []
-    stations = stations.take(stations.stations["mast"].isin(fit.network.stations["mast"]).values)
+    network = fit.network
+    stations = stations.take(stations.stations["mast"].isin(network.stations["mast"]).values)
     own = _tall_stations(stations) if fit.is_interpolated else stations
     complexity = fit.surroundings.complexity
     masts = masts_of(own, complexity) + masts_of(campaign, complexity)
@@ -57,11 +60,16 @@ def mast_sources(fit: Fit, stations: Network, campaign: Network) -> list[MastSou
         return [MastSource(mast) for mast in masts]
 
     places = Places.joined([mast.place for mast in masts])
+    reach_km = np.inf if fit.is_interpolated else constants.FARTHEST_MAST_KM
+    # A network is its own link between masts that ran at different times.
+    link = None if fit.is_interpolated or not reference else reference.on_times_of(network)
+    companions = Companion.among(network, fit.means, places, reach_km, link)
     sources = []
-    for mast, companion in zip(masts, Companion.among(fit.network, fit.means, places), strict=True):
-        others = fit.network.speed[fit.network.stations["mast"] != mast.name]
+    for mast, companion in zip(masts, companions, strict=True):
+        others = list(network.speed[network.stations["mast"] != mast.name])
+        others += [] if link is None else [link]
         shared = np.isfinite(others).any(axis=0) & np.isfinite(mast.series.speed).any(axis=0)
-        sources.append(MastSource(mast, companion, overlaps=bool(shared.any())))
+        sources.append(MastSource(mast, companion, shared.sum() * network.step / DAY))
     return sources
 
 

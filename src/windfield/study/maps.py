@@ -25,6 +25,7 @@ from windfield.network.provenance import joined
 from windfield.network.spatial import FARTHEST_SITE
 from windfield.study.fitted import Question
 from windfield.study.layers import HubLayers, Layers
+from windfield.transfer.messages import about_area
 
 _UNITS = {
     "mean": "m s-1",
@@ -70,6 +71,12 @@ def map_attrs(
     law = installation.shear_law if installation else None
     of_sources = question.source_attrs(layers.sources, height, law)
     return joined(question.attrs, error, own, question.shown_height_attrs(law), of_sources)
+
+
+def grid_attrs(layers: Layers, grid: Grid) -> dict[str, Any]:
+    """A warning where a grid reaches farther than masts without a network can speak."""
+    corners = Grid(grid.latitude[[0, -1]], grid.longitude[[0, -1]]).places(np.arange(4))
+    return {"warnings": about_area(layers.sources, Places.of(corners))}
 
 
 def site_map_warnings(question: Question, extrapolated: Array, mean: Array) -> list[Message]:

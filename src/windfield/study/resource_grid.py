@@ -10,13 +10,13 @@ from windfield.core.errors import InputError
 from windfield.core.messages import note, option
 from windfield.core.units import SECTORS
 from windfield.energy_yield.air import ground_level
-from windfield.geo.grid import Box
+from windfield.geo.grid import Box, Grid
 from windfield.geo.places import Places
 from windfield.geo.sphere import to_degrees
 from windfield.height.laws import ShearLaw
 from windfield.network.provenance import joined
 from windfield.study.fitted import Question
-from windfield.study.maps import MAP_FOLDS
+from windfield.study.maps import MAP_FOLDS, grid_attrs
 
 MAX_CELLS = 250_000
 _CELLS_ALONG = 100
@@ -69,7 +69,7 @@ def _cells(question: Question, places: Places, law: ShearLaw | None) -> dict[str
     wind = long_term.weibull(mean, opinions.climate.pattern_factor[0])
     roses = sources.roses(places, law, opinions)
     if not roses.is_known.any():
-        raise InputError("A resource grid needs directions, and there are none. Make a map.")
+        raise InputError("A resource grid needs directions, and there are too few. Make a map.")
     by_sector = roses.sector_winds(wind)
     return {
         "mean": wind.mean,
@@ -107,5 +107,7 @@ def resource_grid(
     text = f"The resource grid is in {crs}, which a .wrg file cannot state."
     own = {"crs": crs, "height": float(question.height), "notes": [note("grid-crs", text)]}
     error = question.fit.cross_validation(question.fit.choices.method, MAP_FOLDS)
-    of_sources = question.source_attrs(question.layers().sources, None, law)
-    return xr.Dataset(variables, coords, joined(question.attrs, error, own, of_sources))
+    layers = question.layers()
+    of_sources = question.source_attrs(layers.sources, None, law)
+    of_area = grid_attrs(layers, Grid.covering(box))
+    return xr.Dataset(variables, coords, joined(question.attrs, error, own, of_sources, of_area))

@@ -70,7 +70,7 @@ def _point_mean(
         return mean, variance, 1.0
     concurrent = completed_mean(during, companion)
     days = np.isfinite(during).sum() * record.step / fillable / DAY
-    of_gaps = completion_variance(seen, days, overlaps=True)
+    of_gaps = completion_variance(seen, days, shared_days=days)
     share = of_gaps / (of_gaps + variance + long_term.sd**2)
     if not share:
         return concurrent, of_gaps, 0.0

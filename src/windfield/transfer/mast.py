@@ -7,6 +7,7 @@ the weights correct the profile by the measured shear, as far as the heights and
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -69,6 +70,18 @@ def _likely_scale(logs: Array, of_profile: Array, of_sensors: Array) -> float:
     log_posterior = -(misfits + np.linalg.slogdet(covariances)[1] + _SCALE_SCORES**2) / 2
     posterior = np.exp(log_posterior - log_posterior.max())
     return float(np.exp(max(np.average(log_scales, weights=posterior), 0)))
+
+
+def _wrong_sensor_variances(levels: list[Level], height: float) -> Array:
+    """Of two levels that no profile joins, the one farther from ``height`` m is distrusted."""
+    variances = np.zeros(len(levels))
+    for row, (lower, upper) in enumerate(pairwise(levels)):
+        gain = np.log(ratio_of_means(upper.speed, lower.speed))
+        least, most = np.log(upper.height / lower.height) * np.array(constants.POSSIBLE_EXPONENTS)
+        excess = max(max(least - gain, gain - most) - constants.POSSIBLE_MARGIN, 0)
+        farther = row + (height**2 < lower.height * upper.height)
+        variances[farther] += (constants.IMPOSSIBLE_SD * excess) ** 2
+    return variances
 
 
 class Mast:
@@ -145,6 +158,7 @@ class Mast:
         against_nearest = np.eye(len(heights)) - near
         sensor_variances = constants.SENSOR_SD**2 + near_ground**2
         of_sensors = against_nearest * sensor_variances @ against_nearest.T + np.diag(fill)
+        of_sensors += np.diag(_wrong_sensor_variances(self.levels, height))
 
         covariance = _likely_scale(logs, of_profile, of_sensors) * of_profile + of_sensors
         weights = best_weights(covariance)

@@ -53,12 +53,12 @@ _PRIOR_PAIRS = 2
 class MastSource:
     """A ``mast`` within a record of which it may have seen only a part.
 
-    Without a ``companion`` the record is its own. It ``overlaps`` if another source saw its times.
+    Without a ``companion`` the record is its own. Other sources saw ``shared_days`` of its times.
     """
 
     mast: Mast
     companion: Companion | None = None
-    overlaps: bool = True
+    shared_days: float = 0.0
 
     @property
     def reach_km(self) -> float:
@@ -68,6 +68,13 @@ class MastSource:
     def km_to(self, places: Places) -> Array:
         """The distances. A mast without a position is asked only for its own place."""
         return np.nan_to_num(distances_km(places, self.mast.place)[:, 0])
+
+    def relief_to(self, places: Places) -> Array:
+        """How many m each place's ground lies above a measuring mast's; 0 if that is not known."""
+        relief = np.nan_to_num(places.ground_level - self.mast.place.ground_level)
+        # A slope is never steeper than 1, so two elevations of one place count for nothing.
+        steepest = 1e3 * self.km_to(places) * (not self.mast.is_modelled)
+        return np.asarray(relief.clip(-steepest, steepest))
 
     def own_opinion(self, height: float, law: ShearLaw | None, months: Array) -> Opinion:
         """At the mast itself, with the climate of the whole record and of these calendar months."""
@@ -92,7 +99,7 @@ class MastSource:
             means[0],
             Climate(means / means[0], means * 0, pattern_factors),
             vertical_variance=wind.vertical_variance,
-            gap_variance=completion_variance(seen, days, self.overlaps),
+            gap_variance=completion_variance(seen, days, self.shared_days),
             shear_error=wind.shear_error,
         )
 
@@ -239,14 +246,14 @@ class Masts:
 
         opinions = []
         for source, own, log_mean, there in zip(self.each, owns, logs, carried.T, strict=True):
-            km = source.km_to(places)
+            relief = np.abs(source.relief_to(places))
             variance = (constants.CARRY_SD_OF_CHANGE * (there - log_mean)) ** 2
-            if not source.mast.is_modelled:
-                relief = np.nan_to_num(places.ground_level - source.mast.place.ground_level)
-                # A slope is never steeper than 1, so two elevations of one place count for nothing.
-                variance += (constants.CARRY_SD_PER_METRE * relief.clip(-1e3 * km, 1e3 * km)) ** 2
+            variance += (constants.CARRY_SD_PER_METRE * relief) ** 2
+            is_unlike = (source.km_to(places) > source.reach_km) | (
+                relief > constants.CARRY_RELIEF[0]
+            )
             shared = source.model_errors(places)
-            opinions.append(own.carried(np.exp(there), variance, shared, km > source.reach_km))
+            opinions.append(own.carried(np.exp(there), variance, shared, is_unlike))
 
         per_km = self._disagreement(owns, departures, height) * self._variance_per_km(places)
         km = np.column_stack([source.km_to(places) for source in self.each])

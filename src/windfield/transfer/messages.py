@@ -6,6 +6,7 @@ from windfield.core.arrays import known_mean
 from windfield.core.errors import InputError
 from windfield.core.messages import Message, listing, note, option, warning
 from windfield.geo.places import Places
+from windfield.height.constants import CARRY_RELIEF, FARTHEST_MAST_KM
 from windfield.height.laws import ShearLaw
 from windfield.height.surface import log_surface_effect
 from windfield.height.uncertainty import aloft_share
@@ -17,9 +18,7 @@ from windfield.transfer.weighing import Opinions, Weighed
 
 # Past this many places, their notes would only repeat the columns of the result.
 MOST_PLACES_NOTED = 12
-# In km. Without a network, nothing is answered beyond the first. A background's series is far from
-# the second. Within the third, a place is the mast's own.
-_FARTHEST_KM = 100.0
+# In km. A background's series is far from the first. Within the second, a place is the mast's own.
 _FAR_BACKGROUND_KM = 60.0
 _SAME_PLACE_KM = 0.05
 # These changes of the mean draw a warning: by filling gaps, and by another surface than a model's.
@@ -58,15 +57,32 @@ def _about_distance(source: MastSource, name: str, km: float) -> list[Message]:
     """Without a network, where the nearest mast is this far from a site."""
     what = "the model's nearest series" if source.mast.is_modelled else "the nearest measurement"
     fact = f"Site {name} is {km:,.0f} km from {what} ({source.mast.name})"
-    if km > _FARTHEST_KM:
+    if km > FARTHEST_MAST_KM:
         raise InputError(
-            f"{fact}, which speaks for {_FARTHEST_KM:.0f} km at most. Check both positions, or "
+            f"{fact}, which speaks for {FARTHEST_MAST_KM:.0f} km at most. Check both positions, or "
             "give a series nearer to the site."
         )
     if km <= source.reach_km:
         return []
     text = f"{fact}. The uncertainty allows for that, but is assumed. A nearer one would narrow it."
     return [warning("source-distant", text, grave=not source.mast.is_modelled)]
+
+
+def _about_relief(sources: Sources, place: Places) -> list[Message]:
+    """Without a network, where a place lies far above or below every mast."""
+    source = min(sources.masts, key=lambda each: abs(each.relief_to(place)[0]))
+    relief = source.relief_to(place)[0]
+    if abs(relief) <= CARRY_RELIEF[0]:
+        return []
+    side = "above" if relief > 0 else "below"
+    fact = f"Site {place.names[0]} lies {abs(relief):,.0f} m {side} {source.mast.name}"
+    if abs(relief) > CARRY_RELIEF[1]:
+        raise InputError(
+            f"{fact}, and has another wind. A mast speaks for {CARRY_RELIEF[1]:.0f} m at most. "
+            "Check both elevations, or give a network of stations at several elevations."
+        )
+    text = f"{fact}. Its wind may be far off: measure at a like elevation."
+    return [warning("source-other-elevation", text, grave=True)]
 
 
 def _about_surface(source: MastSource, place: Places) -> list[Message]:
@@ -84,7 +100,7 @@ def _about_surface(source: MastSource, place: Places) -> list[Message]:
 
 def _about_models(places: Places, opinions: Opinions) -> list[Message]:
     """Warn that the wind at these places rests on a model alone."""
-    sds = opinions.model_sd[:, 0]
+    sds = opinions.model_sd[:, ~opinions.is_background].max(axis=1)
     size = " to ".join(dict.fromkeys(f"{sd:.0%}" for sd in (sds.min(), sds.max())))
     text = (
         f"The wind at {listing(places.names)} is a model's, and no measurement. The intervals and "
@@ -119,19 +135,34 @@ def _about_masts(sources: Sources, places: Places, opinions: Opinions) -> list[M
         nearest = sources.masts[km[row].argmin()]
         if sources.network is None:
             messages += _about_distance(nearest, name, km[row].min())
+            messages += _about_relief(sources, places[row])
             messages += _about_surface(nearest, places[row])
         shares = [
-            f"{source.mast.name}, {distance:.1f} km away, has {weight:.0%}"
+            f"{weight:.0%} from {source.mast.name}, {distance:.1f} km away"
             for source, distance, weight in zip(sources.masts, km[row], weights[row], strict=True)
             if weight >= 0.005
         ]
         if shares and row < MOST_PLACES_NOTED and (is_carried[row] or first):
-            messages.append(note("masts-weighed", f"{name}: of the weight, {'; '.join(shares)}."))
+            messages.append(note("masts-weighed", f"{name} takes its wind {'; '.join(shares)}."))
     if sources.network is None:
-        is_modelled = all(source.mast.is_modelled for source in sources.masts)
-        messages += _about_models(places, opinions) if is_modelled else []
-        messages += _about_terrain(places, is_carried, is_modelled)
+        modelled = np.flatnonzero(opinions.is_modelled)
+        messages += _about_models(places[modelled], opinions[modelled]) if len(modelled) else []
+        messages += _about_terrain(places, is_carried, len(modelled) > 0)
     return messages
+
+
+def about_area(sources: Sources, corners: Places) -> list[Message]:
+    """Warn where a map of masts without a network reaches beyond what they speak for."""
+    if sources.network is not None:
+        return []
+    km = np.min([source.km_to(corners) for source in sources.masts], axis=0).max()
+    if km <= FARTHEST_MAST_KM:
+        return []
+    text = (
+        f"The map reaches {km:,.0f} km from the nearest series, and says nothing beyond "
+        f"{FARTHEST_MAST_KM:.0f} km. Give a smaller {option('extent')}, or more stations."
+    )
+    return [warning("source-distant", text, grave=True)]
 
 
 def about_background(
@@ -139,7 +170,7 @@ def about_background(
 ) -> list[Message]:
     """Both opinions of each place over a ``period`` in words, and any reason for distrust."""
     gaps = np.abs(np.log(weighed.means[:, -1] / weighed.measured_mean))
-    is_notable = (gaps > _FAR_APART_SDS * weighed.gap_sd) & (gaps > np.log(_LEAST_NOTABLE_RATIO))
+    is_notable = (gaps > _FAR_APART_SDS * weighed.apart_sd) & (gaps > np.log(_LEAST_NOTABLE_RATIO))
     are_far_apart = is_notable | (gaps > np.log(_FAR_APART_RATIO))
     distances = background.km_to(places)
     messages = []

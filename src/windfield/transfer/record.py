@@ -25,6 +25,19 @@ from windfield.transfer.weighing import blended
 _NEAR_KM = 5.0
 
 
+def within_reach(km: Array, reach_km: float) -> Array:
+    """Which distances along the last axis are within reach. The least always is."""
+    return np.asarray(km <= np.maximum(km.min(axis=-1, keepdims=True), reach_km))
+
+
+def _windiness(speeds: Array, reference: Array) -> Array:
+    """The log of the reference's mean at each series' times, over its mean at those of any."""
+    is_known = np.isfinite(speeds)
+    at_own_times = known_mean(np.where(is_known, reference, np.nan), axis=1)
+    relative = ratio(at_own_times, known_mean(reference[is_known.any(axis=0)]))
+    return np.log(np.where(relative > 0, relative, 1.0))
+
+
 @dataclass(frozen=True)
 class Companion:
     """The regional wind in m/s at one ``place``, at the height at which it was measured."""
@@ -34,11 +47,23 @@ class Companion:
     times: Times
 
     @classmethod
-    def among(cls, network: Network, means: StationMeans, places: Places) -> list["Companion"]:
-        """For each place, the stations' series by the inverse cube of their distance."""
-        station_means = np.exp(corrected_means(means.whole_record())[0][0])
+    def among(
+        cls,
+        network: Network,
+        means: StationMeans,
+        places: Places,
+        reach_km: float = np.inf,
+        reference: Array | None = None,
+    ) -> list["Companion"]:
+        """For each place, the series of the stations in reach, by the inverse cube of the distance.
+
+        ``reference`` is a long series on the network's times. It links stations that share none.
+        """
+        windiness = 0.0 if reference is None else _windiness(network.speed, reference)
+        station_means = np.exp(corrected_means(means.whole_record(), windiness)[0][0])
         anomalies = (network.speed / station_means[:, None]).T
-        closeness = (distances_km(places, means.stations) + _NEAR_KM) ** -3.0
+        km = distances_km(places, means.stations)
+        closeness = (km + _NEAR_KM) ** -3.0 * within_reach(km, reach_km)
         below = at_measured_height(places, means.stations)
         companions = []
         for row, weights in enumerate(closeness):
@@ -74,14 +99,17 @@ def coverage(speed: Array, companion: Array) -> float:
     return float(known_mean(np.isfinite(speed[np.isfinite(companion)])))
 
 
-def completion_variance(seen: float, days: float, overlaps: bool) -> float:
+def completion_variance(seen: float, days: float, shared_days: float) -> float:
     """The variance of a completed log mean, from a series of so many days and this coverage.
 
-    Unless another series ``overlaps`` it, nothing tells how windy its times were against the rest.
+    Only the ``shared_days``, which another series saw too, tell how windy its times were against
+    the rest.
     """
     years = days * DAY / YEAR
     sampling = constants.RATIO_SD_BY_DAY**2 / days
     unseen_seasons = constants.RATIO_SD_BY_SEASON**2 * max(1 - years, 0) ** 3
-    drift = constants.RATIO_SD_BY_YEAR**2 + (0 if overlaps else 2 * INTERANNUAL_SD**2 / years)
+    unlinked = 2 * INTERANNUAL_SD**2 / years
+    link = 1 / (1 / unlinked + shared_days / constants.RATIO_SD_BY_DAY**2)
     missing = 1 - seen
-    return missing * sampling + missing**2 * (unseen_seasons + drift)
+    of_chance = max(missing * sampling, missing**2 * link)
+    return of_chance + missing**2 * (unseen_seasons + constants.RATIO_SD_BY_YEAR**2)

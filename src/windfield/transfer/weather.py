@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from windfield.core.arrays import Array, known_mean, ramp
+from windfield.core.arrays import Array, known_mean, ramp, ratio
 from windfield.geo.places import Places
 from windfield.height import constants
 from windfield.height.laws import ShearLaw
@@ -20,6 +20,7 @@ from windfield.models.hourly.direction import Velocity
 from windfield.network.vectors import components, direction_of
 from windfield.transfer.masts import MastSource
 from windfield.transfer.model_error import model_scatter
+from windfield.transfer.record import within_reach
 from windfield.transfer.shape import with_shape
 from windfield.transfer.sources import Sources
 from windfield.transfer.weighing import Opinions, Weighed, blended
@@ -112,7 +113,8 @@ def _mixture(parts: list[Weather], means: Array, weights: Array, mean: float) ->
 
     # Each base has its own height, and so is first brought to the ratio of their mean height.
     lows = np.array([known_mean(part.base) / known_mean(part.speed.mean) for part in parts])
-    time_weights = weights * [np.isfinite(part.base).mean() for part in parts]
+    reporting = np.isfinite([part.base for part in parts]) * weights[:, None]
+    time_weights = known_mean(ratio(reporting, reporting.sum(axis=0)), axis=1)
     low = np.exp(np.average(np.log(lows), weights=time_weights))
     bases = [
         part.base * scale for part, scale in zip(parts, low / lows * mean / means, strict=True)
@@ -157,7 +159,7 @@ class SiteWinds:
 
 
 def _at_weighed_mean(
-    weather: Weather, opinions: Opinions, share_reporting: Array, mean: float, has_hours: bool
+    weather: Weather, opinions: Opinions, share_reporting: Array, mean: float
 ) -> Weather:
     """One place's ``weather`` with this ``mean`` in m/s, and with the errors of the ``opinions``.
 
@@ -174,10 +176,14 @@ def _at_weighed_mean(
     if weather.speed.persistent_sd is not None:
         relative_sds = np.append(weighed.relative_sd, without_gaps.relative_sd)
         persistent_sd = np.abs(speed.location) * np.interp(share_reporting, (0, 1), relative_sds)
-    scatter = weather.speed.scatter
-    if opinions.model_sd[0, 0]:
-        scatter = np.hypot(scatter, model_scatter(has_hours) * mean)
-    return replace(weather, speed=speed.with_errors(persistent_sd, scatter))
+    return replace(weather, speed=speed.with_errors(persistent_sd, weather.speed.scatter))
+
+
+def _as_modelled(weather: Weather, has_hours: bool) -> Weather:
+    """With the error by which a model misses single hours or days."""
+    speed = weather.speed
+    scatter = np.hypot(speed.scatter, model_scatter(has_hours) * known_mean(speed.mean))
+    return replace(weather, speed=speed.given_site_mean().with_errors(speed.persistent_sd, scatter))
 
 
 def site_winds(
@@ -187,6 +193,9 @@ def site_winds(
     opinions = sources.opinions(places, law)
     weighed = opinions.over_record()
     all_weights = opinions.where_all_report().weather_weights
+    if sources.network is None:
+        km = np.column_stack([source.km_to(places) for source in sources.masts])
+        all_weights = all_weights * within_reach(km, constants.FARTHEST_MAST_KM)
     of_network = [] if hours is None else _of_network(sources, hours, places, law)
     record = sources.masts[0].mast.series if hours is None else hours.series.network
 
@@ -206,11 +215,12 @@ def site_winds(
         for source, own in zip(sources.masts, means[len(parts) :], strict=True):
             parts.append(_of_mast(source, places[row], law, own))
 
+        for column in np.flatnonzero(opinions.model_sd[row, : len(parts)]):
+            parts[column] = _as_modelled(parts[column], record.has_hours)
+
         weather = parts[0]
         if len(parts) > 1:
             weather = _mixture(parts, means, weights, weighed.measured_mean[row])
         share_reporting = weights @ [np.isfinite(part.speed.location) for part in parts]
-        found.append(
-            _at_weighed_mean(weather, opinions[row], share_reporting, mean, record.has_hours)
-        )
+        found.append(_at_weighed_mean(weather, opinions[row], share_reporting, mean))
     return SiteWinds(opinions, found)

@@ -76,7 +76,7 @@ class Weighed:
     """The ``mean`` speed in m/s at each place, and the variances of its log by their cause.
 
     ``means`` and ``weights`` are each source's, place × source. ``measured_mean`` leaves out any
-    background, and ``gap_sd`` is the standard deviation of the log of the two's ratio.
+    background, and ``apart_sd`` is the standard deviation of the log of the two's ratio.
     """
 
     mean: Array
@@ -87,7 +87,7 @@ class Weighed:
     means: Array
     weights: Array
     measured_mean: Array
-    gap_sd: Array
+    apart_sd: Array
 
     @property
     def variance(self) -> Array:
@@ -194,15 +194,17 @@ class Opinions:
 
         measured = _weights_among(site + others, is_heard & ~self.is_background)
         weights = measured
-        surprise = gap_variance = np.ones(len(means))
+        surprise = apart_variance = np.ones(len(means))
         if self.is_background.any():
             contrast = self.is_background - measured
-            gap = (contrast * logs).sum(axis=1) * is_heard[:, -1]
-            gap_variance = variance_of(contrast, site + others)
-            missed = np.maximum((np.minimum(gap, 0) / MISSED_BY_MODEL_SDS) ** 2 - gap_variance, 0)
+            apart = (contrast * logs).sum(axis=1) * is_heard[:, -1]
+            apart_variance = variance_of(contrast, site + others)
+            missed = np.maximum(
+                (np.minimum(apart, 0) / MISSED_BY_MODEL_SDS) ** 2 - apart_variance, 0
+            )
             site = site + _apart(np.outer(np.nan_to_num(missed), self.is_background))
             weights = _weights_among(site + others, is_heard)
-            surprise = np.maximum(gap**2 / (gap_variance + missed), 1)
+            surprise = np.maximum(apart**2 / (apart_variance + missed), 1)
 
         parts = site, self.vertical_covariance, _together(period_errors)
         variances = np.array([variance_of(weights, part) for part in parts])
@@ -220,7 +222,7 @@ class Opinions:
             means=means,
             weights=weights,
             measured_mean=first * np.exp((measured * logs).sum(axis=1)),
-            gap_sd=np.sqrt(gap_variance),
+            apart_sd=np.sqrt(apart_variance),
         )
 
     def where_all_report(self) -> "Opinions":
@@ -246,6 +248,12 @@ class Opinions:
         """The sources' seasons and distributions as one."""
         by_source = self.climates.transpose(2, 3, 0, 1)
         return Climate(*blended(by_source, self.weather_weights))
+
+    @property
+    def is_modelled(self) -> Array:
+        """Where a model, and no measurement, has most of the say in the hours."""
+        of_models = self.weather_weights * (self.model_sd[:, ~self.is_background] > 0)
+        return np.asarray(of_models.sum(axis=1) > 0.5)
 
     @property
     def is_extrapolation(self) -> Array:

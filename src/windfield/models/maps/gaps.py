@@ -29,6 +29,8 @@ _LEAST_SPEED = 0.02  # m/s
 _LEAST_SPACING_KM = 1.0
 _LEAST_DAYS = 0.1
 _TINY = 1e-9
+# Ratios count in full from this share of a station's times. Of a few hours, they are mere chance.
+_ENOUGH_OVERLAP = 0.1
 
 
 def _closeness(stations: Places) -> Array:
@@ -44,20 +46,24 @@ def _closeness(stations: Places) -> Array:
 def _neighbour_weights(closeness: Array, counts: Array, coverage: Array) -> Array:
     """The weights w, which favour close and complete neighbours that share a station's times.
 
-    A row sums to 1, or to 0 for a station that overlaps no other.
+    A row sums to 1, or to less for a station that hardly overlaps any other.
     """
     overlap = counts / counts.diagonal()[:, None]
     weights = closeness * overlap**2 * coverage**2
     totals = weights.sum(axis=1, keepdims=True)
-    return np.asarray(weights / np.where(totals > 0, totals, 1.0))
+    widest = np.where(closeness > 0, overlap, 0).max(axis=1, keepdims=True, initial=0)
+    trust = np.minimum(widest / _ENOUGH_OVERLAP, 1) ** 2
+    return np.asarray(trust * weights / np.where(totals > 0, totals, 1.0))
 
 
-def _reconciled_logs(sums: Array, counts: Array, weights: Array, coverage: Array) -> Array:
+def _reconciled_logs(
+    sums: Array, counts: Array, weights: Array, coverage: Array, windiness: Array
+) -> Array:
     """The solution x of the module's equation."""
     concurrent_means = sums / np.maximum(counts, 1)
     concurrent_logs = np.log(np.maximum(concurrent_means, _LEAST_SPEED))
     log_ratios = concurrent_logs - concurrent_logs.T
-    plain_logs = concurrent_logs.diagonal()
+    plain_logs = concurrent_logs.diagonal() - windiness
 
     missing = 1 + _TINY - coverage
     anchors = _ANCHOR_WEIGHT * coverage**2 / missing + _TINY
@@ -66,18 +72,19 @@ def _reconciled_logs(sums: Array, counts: Array, weights: Array, coverage: Array
     return np.linalg.solve(matrix, right_side)
 
 
-def _log_variances(coverage: Array, days: Array, has_overlap: Array) -> Array:
+def _log_variances(coverage: Array, days: Array, trust: Array) -> Array:
     """The variance of each corrected log mean, which is 0 for a complete record."""
     missing = 1 - coverage
     sampling = _DAILY_SD**2 / np.maximum(days, _LEAST_DAYS)
-    systematic = _SEASONAL_SD**2 + np.where(has_overlap, 0.0, _NO_OVERLAP_SD**2)
+    systematic = _SEASONAL_SD**2 + (1 - trust).clip(0) * _NO_OVERLAP_SD**2
     return np.asarray(missing * (sampling + systematic * missing))
 
 
-def corrected_means(means: StationMeans) -> tuple[Array, Array]:
+def corrected_means(means: StationMeans, windiness: Array | float = 0.0) -> tuple[Array, Array]:
     """The log of each mean (period × station) over all the network's times, and its variance.
 
-    Both are NaN for a station without a record in the period.
+    Both are NaN for a station without a record in the period. ``windiness`` is the log of how much
+    windier each station's times were than all times, if another series shows that.
     """
     closeness = _closeness(means.stations)
     logs, variances = np.full((2, *means.observed.shape), np.nan)
@@ -89,8 +96,8 @@ def corrected_means(means: StationMeans) -> tuple[Array, Array]:
         counts = means.counts[period][pairs].astype(float)
 
         weights = _neighbour_weights(closeness[pairs], counts, coverage)
-        logs[period, reporting] = _reconciled_logs(sums, counts, weights, coverage)
+        shifts = np.broadcast_to(windiness, len(closeness))[reporting]
+        logs[period, reporting] = _reconciled_logs(sums, counts, weights, coverage, shifts)
         days = counts.diagonal() * means.step / DAY
-        has_overlap = np.asarray(weights.any(axis=1))
-        variances[period, reporting] = _log_variances(coverage, days, has_overlap)
+        variances[period, reporting] = _log_variances(coverage, days, weights.sum(axis=1))
     return logs, variances

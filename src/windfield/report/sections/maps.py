@@ -93,7 +93,8 @@ def map_section(
     With ``hub_first``, the section opens on the hub's layers, and a picker leads to the others.
     """
     height = maps.attrs["height"]
-    lead = f"By the method {maps.attrs['method']}. Colours span most of the land."
+    by_method = f"By the method {maps.attrs['method']}. " if maps.attrs["map_parameters"] else ""
+    lead = f"{by_method}Colours span most of the land."
     if "site" in maps.dims:
         reading = "Bars reach over the 90% interval."
         blocks = [Block("mean", "Mean speed", reading, site_means(maps))]
