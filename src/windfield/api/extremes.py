@@ -13,7 +13,7 @@ from windfield.api.arguments import extremes_request
 from windfield.api.docstrings import documented
 from windfield.api.publishing import published
 from windfield.api.read import read
-from windfield.api.study import Study
+from windfield.api.study import Study, ask_once
 from windfield.core.errors import InputError
 from windfield.core.messages import code_of, note, option
 from windfield.io.maxima import lone_gust_column, read_annual_maxima
@@ -129,21 +129,4 @@ def extremes(
             f"The wind at a hub needs series of mean speeds. Leave out {option('sites')} and "
             f"{option('hub_height')} for the stations' own gusts or maxima."
         )
-    study = Study(
-        records,
-        terrain=terrain,
-        campaign=campaign,
-        site=sites,
-        reference=reference,
-        long_term=long_term,
-        background=background,
-        background_height=background_height,
-    )
-    return study.extremes(
-        sites,
-        method=method,
-        return_periods=return_periods,
-        hub_height=hub_height,
-        shear=shear,
-        roughness_length=roughness_length,
-    )
+    return ask_once(Study.extremes, locals() | {"network": records})

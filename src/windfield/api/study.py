@@ -496,10 +496,10 @@ class Study:
 def ask_once(question: Callable[..., Answer], arguments: dict[str, Any]) -> Answer:
     """Make a study of a public function's ``arguments``, and put one ``question`` to it.
 
-    Each argument goes to the study or to its method, whichever has a parameter of that name.
+    An argument goes to the question if that has a parameter of its name, and else to the study.
     """
-    of_study = inspect.signature(Study).parameters.keys() - {"options"}
-    of_question = inspect.signature(question).parameters.keys() - of_study
+    of_question = inspect.signature(question).parameters.keys()
+    of_study = inspect.signature(Study).parameters.keys() - of_question - {"options"}
     settings = {name: value for name, value in arguments.items() if name in of_study}
     study = Study(**settings, site=arguments["sites"], **arguments.get("options", {}))
     return question(study, **{name: arguments[name] for name in of_question & arguments.keys()})
