@@ -9,24 +9,11 @@ import threading
 import warnings
 from collections.abc import Callable, Sequence
 from functools import cache
+from importlib import import_module
 
 import typer
 
 from windfield._version import __version__
-from windfield.cli.commands import (
-    assess,
-    demo,
-    download,
-    energy,
-    extremes,
-    map,
-    predict,
-    read,
-    serve,
-    stats,
-    validate,
-    variogram,
-)
 from windfield.cli.options.groups import flattened
 from windfield.cli.output import say
 from windfield.cli.spelling import ShellSpelling
@@ -42,21 +29,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (
-    assess.assess,
-    demo.demo,
-    serve.serve,
-    download.download,
-    read.read,
-    stats.stats,
-    variogram.variogram,
-    map.map,
-    predict.predict,
-    validate.validate,
-    energy.energy,
-    extremes.extremes,
-):
-    app.command()(flattened(_command))
+# In the order of the help. Each is the function of its name, in the module of its name.
+_COMMANDS = "assess demo serve download read stats variogram map predict validate energy extremes"
+for _name in _COMMANDS.split():
+    _module = import_module(f"windfield.cli.commands.{_name}")
+    app.command()(flattened(getattr(_module, _name)))
 
 
 def _show_version(asked: bool) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import windfield
+from windfield.cli.options.groups import InputOptions
 from windfield.cli.options.source import SourceOptions
 from windfield.cli.options.values import Number, Text, numbers, option, pairs
 from windfield.core.errors import InputError
@@ -52,7 +53,7 @@ class TurbineOptions:
 
 
 @dataclass(frozen=True)
-class BackgroundOptions:
+class BackgroundOptions(InputOptions):
     """A model's wind, as a second opinion aloft."""
 
     background: Annotated[
@@ -60,18 +61,13 @@ class BackgroundOptions:
     ] = None
     background_height: Annotated[Number, option("Its height, if it states none.", "M")] = None
 
-    @property
-    def files(self) -> list[Path]:
-        """The files that are read."""
-        return [self.background] if self.background else []
-
     def arguments(self) -> dict[str, Any]:
         """The options as the API takes them."""
         return {"background": self.background, "background_height": self.background_height}
 
 
 @dataclass(frozen=True)
-class WindOptions:
+class WindOptions(InputOptions):
     """Vertical extrapolation and the long-term correction."""
 
     shear: Annotated[Number, option("Exponent of the power law.", "ALPHA")] = None
@@ -82,11 +78,6 @@ class WindOptions:
     long_term: Annotated[
         str, option("network, [sector-]regression, [sector-]variance-ratio or none.", "METHOD")
     ] = "network"
-
-    @property
-    def files(self) -> list[Path]:
-        """The files that are read."""
-        return self.reference or []
 
     def arguments(
         self, source: SourceOptions, sites: "pd.DataFrame | None", network: "Network | None"

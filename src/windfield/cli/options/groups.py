@@ -4,7 +4,21 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
+
+
+@dataclasses.dataclass(frozen=True)
+class InputOptions:
+    """A group in which every path is an input."""
+
+    @property
+    def files(self) -> list[Path]:
+        """Everything that is read, and so must not be written."""
+        values = []
+        for value in vars(self).values():
+            values += value if isinstance(value, list) else [value]
+        return [value for value in values if isinstance(value, Path)]
 
 
 def flattened(command: Callable[..., None]) -> Callable[..., None]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import windfield
+from windfield.cli.options.groups import InputOptions
 from windfield.cli.options.source import BOX, SourceOptions
 from windfield.cli.options.values import numbers, option
 from windfield.core.errors import InputError
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class CampaignOptions:
+class CampaignOptions(InputOptions):
     """A mast at the site."""
 
     campaign: Annotated[
@@ -25,11 +26,6 @@ class CampaignOptions:
     campaign_height: Annotated[float | None, option("Its height, if it states none: 10.", "M")] = (
         None
     )
-
-    @property
-    def files(self) -> list[Path]:
-        """The files that are read."""
-        return self.campaign or []
 
     def network(self, source: SourceOptions) -> "Network | None":
         """The campaign, read in the input's time zone and with its table of stations."""
@@ -45,7 +41,7 @@ class CampaignOptions:
 
 
 @dataclass(frozen=True)
-class SiteOptions:
+class SiteOptions(InputOptions):
     """Sites, from the command line and from a file."""
 
     at: Annotated[
@@ -53,11 +49,6 @@ class SiteOptions:
         option("A site, or X,Y with --crs; may be repeated.", "LAT,LON[,ELEVATION]"),
     ] = None
     sites: Annotated[Path | None, option("Table of site, latitude, longitude.", "FILE")] = None
-
-    @property
-    def files(self) -> list[Path]:
-        """The files that are read."""
-        return [self.sites] if self.sites else []
 
     def table(self, source: SourceOptions) -> "pd.DataFrame | None":
         """All the sites, or None if none is given."""
@@ -75,17 +66,12 @@ class SiteOptions:
 
 
 @dataclass(frozen=True)
-class GridOptions:
+class GridOptions(InputOptions):
     """The grid of a map."""
 
     extent: Annotated[str | None, option("Edges of the map; else around the stations.", BOX)] = None
     cell: Annotated[float | None, option("Cell size; else 200 cells along the map.", "KM")] = None
     outline: Annotated[Path | None, option("Clip the map to this GeoJSON.", "FILE")] = None
-
-    @property
-    def files(self) -> list[Path]:
-        """The files that are read."""
-        return [self.outline] if self.outline else []
 
     def arguments(self) -> dict[str, Any]:
         """The options as the API takes them."""

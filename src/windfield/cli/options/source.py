@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import windfield
+from windfield.cli.options.groups import InputOptions
 from windfield.cli.options.values import Number, Text, cycle, names, numbers, option
 from windfield.core.errors import InputError
 
@@ -28,7 +29,7 @@ def _elevation_band(text: str | None) -> Any:
 
 
 @dataclass(frozen=True)
-class SourceOptions:
+class SourceOptions(InputOptions):
     """The input, how to read it, and which part to take."""
 
     inputs: Annotated[
@@ -92,11 +93,6 @@ class SourceOptions:
     near: Annotated[
         list[str] | None, option("Read a netCDF grid's nearest cell; may be repeated.", "LAT,LON")
     ] = None
-
-    @property
-    def files(self) -> list[Path]:
-        """Everything that is read, and so must not be written."""
-        return [*self.inputs, *filter(None, (self.stations, self.region))]
 
     def _rules(self) -> dict[str, Any]:
         """The options of ``windfield.select``. All the others are those of ``windfield.read``."""
