@@ -10,12 +10,12 @@ from windfield.core.units import KNOT
 from windfield.io.cells import celsius
 from windfield.io.clocks import in_utc
 from windfield.io.formats.common import metar_offsets, rows_under
+from windfield.io.formats.layout import named
 from windfield.io.options import ReadOptions, parse_zone
 from windfield.io.positions import published_positions
 from windfield.io.series import Series, by_station, measured, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import read_stamps
-from windfield.io.tables.delimited import Header, header_with
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
 
@@ -26,11 +26,8 @@ _MPH_PER_KNOT = 1.15
 _GUSTS = ("gust", "peak_wind_gust")
 _GUSTS_IN_MPH = ("gust_mph", "peak_wind_gust_mph")
 
-
-def header(text: Text) -> Header | None:
-    """The user chooses the columns; a speed in knots or in mph must be among them."""
-    found = (header_with(text, "station", "valid", speed) for speed in ("sknt", "sped"))
-    return next(filter(None, found), None)
+# The user chooses the columns; a speed in knots or in mph must be among them.
+header = named("station|valid|sknt", "station|valid|sped")
 
 
 def _knots(table: Table, name: str, name_in_mph: str) -> Array:

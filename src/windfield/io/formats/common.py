@@ -38,6 +38,12 @@ def rows_under(
     return require_rows(read_rows(text, required(header, text, title), wanted, skip))
 
 
+def split_preamble(header: Header | None, text: Text, title: str) -> tuple[list[str], Table]:
+    """The lines above a format's header, and the rows under it."""
+    names = required(header, text, title)
+    return text.head[: names.line], rows_under(names, text, title)
+
+
 def by_station_if_named(
     whole: Series, table: Table, place: Mapping[str, Array], *names: str
 ) -> list[Series]:

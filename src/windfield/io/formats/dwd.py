@@ -8,12 +8,13 @@ import numpy as np
 from windfield.core.arrays import Array
 from windfield.core.messages import option
 from windfield.io.formats.common import packed_seconds, rows_under
+from windfield.io.formats.layout import named
 from windfield.io.notes import Counted
 from windfield.io.options import ReadOptions
 from windfield.io.series import Series, by_station, measured, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import Stamps
-from windfield.io.tables.delimited import Header, header_with, read_rows
+from windfield.io.tables.delimited import header_with, read_rows
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text, decode
 from windfield.network.network import HOUR
@@ -27,27 +28,12 @@ _SPEEDS = ("FF_10", "F", "WINDGESCHWINDIGKEIT", "FF", "FM")
 # The daily product has its gust beside the mean. The others have it only if a user joined them.
 _GUSTS = {"FM": "FX", "FF_10": "FX_10", "F": "FX_911", "FF": "FX_911"}
 
-
-def hourly_header(text: Text) -> Header | None:
-    """The hourly product, with short or long names."""
-    pairs = (("F", "D"), ("WINDGESCHWINDIGKEIT", "WINDRICHTUNG"))
-    found = (header_with(text, "STATIONS_ID", "MESS_DATUM", *pair) for pair in pairs)
-    return next(filter(None, found), None)
-
-
-def synop_header(text: Text) -> Header | None:
-    """The hourly product from synoptic reports."""
-    return header_with(text, "STATIONS_ID", "MESS_DATUM", "FF", "DD")
-
-
-def daily_header(text: Text) -> Header | None:
-    """The daily climate product."""
-    return header_with(text, "STATIONS_ID", "MESS_DATUM", "FM")
-
-
-def ten_minute_header(text: Text) -> Header | None:
-    """The 10-minute product."""
-    return header_with(text, "STATIONS_ID", "MESS_DATUM", "FF_10")
+_KEYS = "STATIONS_ID|MESS_DATUM"
+# The hourly product has short or long names. The synoptic one is hourly too.
+hourly_header = named(f"{_KEYS}|F|D", f"{_KEYS}|WINDGESCHWINDIGKEIT|WINDRICHTUNG")
+synop_header = named(f"{_KEYS}|FF|DD")
+daily_header = named(f"{_KEYS}|FM")
+ten_minute_header = named(f"{_KEYS}|FF_10")
 
 
 def _history(source: Source, kind: str, station: str) -> Table | None:

@@ -4,18 +4,13 @@ import numpy as np
 
 from windfield.core.arrays import Array
 from windfield.io.cells import hectopascals
-from windfield.io.formats.common import (
-    column_like,
-    preamble_value,
-    required,
-    rows_under,
-    stated_place,
-)
+from windfield.io.formats.common import column_like, preamble_value, split_preamble, stated_place
+from windfield.io.formats.layout import named
 from windfield.io.options import ReadOptions
 from windfield.io.series import Clock, Series, by_station, measured, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import read_stamps
-from windfield.io.tables.delimited import Header, header_with
+from windfield.io.tables.delimited import Header
 from windfield.io.tables.text import Text
 from windfield.io.tables.words import unaccented
 
@@ -24,14 +19,13 @@ _SPEEDS = ("Wind Spd (km/h)", "Vit. du vent (km/h)")
 
 def header(text: Text) -> Header | None:
     """The older layout has a preamble above it."""
-    found = next(filter(None, (header_with(text, name) for name in _SPEEDS)), None)
+    found = named(*_SPEEDS)(text)
     return found if found and column_like(found.names, "date/(time|heure)") is not None else None
 
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """Directions are in tens of degrees; the clock is local standard time unless it says UTC."""
-    names = required(header(text), text, "Environment Canada")
-    table = rows_under(names, text, "Environment Canada")
+    above, table = split_preamble(header(text), text, "Environment Canada")
 
     def numbers(pattern: str) -> Array:
         column = column_like(table.names, pattern)
@@ -52,7 +46,6 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
         name = column_like(table.names, "station name|nom de la station") or station
         rows = {key: numbers(key) for key in ("latitude", "longitude")} | {"name": table.text(name)}
         return by_station(Series("", text.label, stamps, values, clock), table, station, rows)
-    above = text.head[: names.line]
     plain = [unaccented(line).upper() for line in above]
     keys = {"latitude": "latitude", "longitude": "longitude", "elevation": "elevation|altitude"}
     place = stated_place(text, **{name: preamble_value(plain, key) for name, key in keys.items()})

@@ -2,18 +2,18 @@
 
 from windfield.io.cells import hectopascals
 from windfield.io.formats.common import rows_under
+from windfield.io.formats.layout import named
 from windfield.io.options import ReadOptions
 from windfield.io.series import Clock, Series, by_station, measured, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import read_stamps
-from windfield.io.tables.delimited import Header, header_with
+from windfield.io.tables.delimited import Header
 from windfield.io.tables.text import Text
 
 
 def header(text: Text) -> Header | None:
     """The columns come in any order, and state no units."""
-    found = (header_with(text, "WIND_SPEED", time) for time in ("LOCAL_DATE", "UTC_DATE"))
-    names = next(filter(None, found), None)
+    names = named("WIND_SPEED|LOCAL_DATE", "WIND_SPEED|UTC_DATE")(text)
     marks = {"CLIMATE_IDENTIFIER", "PROVINCE_CODE", "WIND_SPEED_FLAG", "LOCAL_YEAR"}
     return names if names and marks & {name.upper() for name in names.names} else None
 

@@ -8,13 +8,7 @@ import numpy as np
 
 from windfield.core.arrays import Array
 from windfield.io.cells import are_hardly_degrees, from_tens_of_degrees
-from windfield.io.formats.common import (
-    column_like,
-    preamble_value,
-    required,
-    rows_under,
-    stated_place,
-)
+from windfield.io.formats.common import column_like, preamble_value, split_preamble, stated_place
 from windfield.io.options import ReadOptions
 from windfield.io.series import Marks, Series, by_station, measured, without
 from windfield.io.sources import Source
@@ -83,8 +77,7 @@ def _place(text: Text, above: list[str]) -> dict[str, Any]:
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """Hours are in UTC. Daily and monthly means are read where there are no hourly speeds."""
-    names = required(header(text), text, "INMET")
-    table = rows_under(names, text, "INMET")
+    above, table = split_preamble(header(text), text, "INMET")
     table = table.rows(~table.matches(0, "</pre>.*"))
     date, hour = column_like(table.names, "data") or 0, column_like(table.names, "hora")
     order, speed = options.date_order or "dmy", _numbers(table, _HOURLY)
@@ -101,7 +94,7 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
         temperature=_numbers(table, r"temperatura do ar|tempbulboseco|temp\. ins"),
         pressure=_numbers(table, r"pressao (atmosferica ao nivel da|ins)|pressaoatmestacao"),
     )
-    above = [unaccented(line).upper() for line in text.head[: names.line]]
+    above = [unaccented(line).upper() for line in above]
     station = preamble_value(above, "CODIGO") or source.stem
     whole = Series(station, text.label, stamps, values, marks=marks, place=_place(text, above))
     column = column_like(table.names, "estacao$")

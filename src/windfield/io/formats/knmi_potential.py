@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from windfield.geo.sphere import to_degrees
-from windfield.io.formats.common import packed_seconds, required, rows_under
+from windfield.io.formats.common import packed_seconds, split_preamble
+from windfield.io.formats.layout import named
 from windfield.io.options import ReadOptions
 from windfield.io.series import Series, measured, reject, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import Stamps
-from windfield.io.tables.delimited import Header, header_with
 from windfield.io.tables.text import Text
 from windfield.network.network import HOUR
 
@@ -19,10 +19,8 @@ from windfield.network.network import HOUR
 _UNUSABLE = (-1, 7, 100)
 _DUTCH_GRID = "EPSG:28992"
 
-
-def header(text: Text) -> Header | None:
-    """Speed and direction are each followed by a quality code."""
-    return header_with(text, "DATE", "TIME", "DD", "QDD", "UP", "QUP")
+# Speed and direction are each followed by a quality code.
+header = named("DATE|TIME|DD|QDD|UP|QUP")
 
 
 def _position(preamble: str) -> dict[str, Any]:
@@ -36,8 +34,7 @@ def _position(preamble: str) -> dict[str, Any]:
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """The height is 10 m, whatever height the preamble gives for the sensor."""
-    names = required(header(text), text, "KNMI potential wind")
-    table = rows_under(names, text, "KNMI potential wind")
+    above, table = split_preamble(header(text), text, "KNMI potential wind")
     poor_speed, poor_direction = (np.isin(table.numbers(q), _UNUSABLE) for q in ("QUP", "QDD"))
     values = measured(
         reject(table, table.numbers("UP") / 10, poor_speed),
@@ -45,8 +42,8 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     )
     text.notes.append("Speeds are potential wind, corrected by KNMI to 10 m over open terrain.")
     stamps = Stamps(packed_seconds(table, table.numbers("DATE"), table.numbers("TIME") * HOUR))
-    preamble = "\n".join(text.head[: names.line])
-    named = re.search(r"STATION +(\d+) *(.*)", preamble)
-    place = {"height": 10.0, "name": named[2].strip(" ,;") if named else None}
-    station = named[1] if named else source.stem
+    preamble = "\n".join(above)
+    titled = re.search(r"STATION +(\d+) *(.*)", preamble)
+    place = {"height": 10.0, "name": titled[2].strip(" ,;") if titled else None}
+    station = titled[1] if titled else source.stem
     return [Series(station, text.label, stamps, values, place=place | _position(preamble))]

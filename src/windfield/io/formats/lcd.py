@@ -11,11 +11,11 @@ from windfield.core.messages import option
 from windfield.io.cells import celsius, hectopascals
 from windfield.io.formats.common import by_station_if_named, metar_offsets, rows_under
 from windfield.io.formats.isd import noaa_place
+from windfield.io.formats.layout import named
 from windfield.io.options import ReadOptions
 from windfield.io.series import Series, measured, reject, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import read_stamps
-from windfield.io.tables.delimited import Header, header_with
 from windfield.io.tables.names import SPEED_UNITS
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
@@ -25,10 +25,8 @@ _GUST = "HourlyWindGustSpeed"
 _TEMPERATURE, _PRESSURE = "HourlyDryBulbTemperature", "HourlyStationPressure"
 _PRESSURES = (_PRESSURE, "HourlyAltimeterSetting", "HourlySeaLevelPressure")
 
-
-def header(text: Text) -> Header | None:
-    """Older exports differ only in letter case."""
-    return header_with(text, "DATE", _SPEED)
+# Older exports differ only in letter case.
+header = named(f"DATE|{_SPEED}")
 
 
 def _numbers(table: Table, name: str) -> Array:

@@ -6,13 +6,7 @@ import numpy as np
 
 from windfield.core.arrays import Array
 from windfield.core.units import KNOT
-from windfield.io.formats.common import (
-    day_or_end,
-    preamble_value,
-    required,
-    rows_under,
-    stated_place,
-)
+from windfield.io.formats.common import day_or_end, preamble_value, split_preamble, stated_place
 from windfield.io.options import ReadOptions
 from windfield.io.series import Series, measured, reject, without
 from windfield.io.sources import Source
@@ -38,8 +32,7 @@ def _defective(table: Table, name: str) -> Array:
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """Speeds are in knots, and timestamps in UTC."""
-    names = required(header(text), text, "Met Éireann")
-    table, above = rows_under(names, text, "Met Éireann"), text.head[: names.line]
+    above, table = split_preamble(header(text), text, "Met Éireann")
     if table.find("date") is None:
         stamps = Stamps(read_parts(table, ["year", "month"]))
     else:

@@ -3,20 +3,16 @@
 import re
 
 from windfield.io.formats.common import required, rows_under
+from windfield.io.formats.layout import named
 from windfield.io.options import ReadOptions
 from windfield.io.positions import published_positions
 from windfield.io.series import Series, by_station, measured, without
 from windfield.io.sources import Source
 from windfield.io.tables.dates import Stamps, read_parts
-from windfield.io.tables.delimited import Header, header_with
 from windfield.io.tables.text import Text
 
-
-def header(text: Text) -> Header | None:
-    """Old files have no units line, and name the direction WD, or DIR beside SPD."""
-    winds = (("WSPD",), ("SPD", "GDR"))
-    found = (header_with(text, y, "MM", "DD", "hh", *w) for y in ("YY", "YYYY") for w in winds)
-    return next(filter(None, found), None)
+# Old files have no units line, and name the direction WD, or DIR beside SPD.
+header = named(*(f"{y}|MM|DD|hh|{wind}" for y in ("YY", "YYYY") for wind in ("WSPD", "SPD|GDR")))
 
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:

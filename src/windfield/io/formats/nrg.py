@@ -7,7 +7,7 @@ import numpy as np
 
 from windfield.core.errors import InputError
 from windfield.io.channels import series_of_channels, wind_channels
-from windfield.io.formats.common import preamble_value, required, rows_under, stated_place
+from windfield.io.formats.common import preamble_value, split_preamble, stated_place
 from windfield.io.options import ReadOptions
 from windfield.io.series import Series
 from windfield.io.sources import Source
@@ -52,8 +52,7 @@ def _meaning(name: str) -> Meaning:
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """Timestamps start their interval, in the fixed offset that the preamble gives."""
-    names = required(header(text), text, "SymphoniePRO")
-    table, above = rows_under(names, text, "SymphoniePRO"), text.head[: names.line]
+    above, table = split_preamble(header(text), text, "SymphoniePRO")
     channels = wind_channels(table, list(map(_meaning, table.names)), options, is_mast=True)
     if not channels:
         raise InputError(f"{text.label} has no mean wind speed. Export an anemometer's channel.")

@@ -8,13 +8,7 @@ import numpy as np
 from windfield.core.errors import InputError
 from windfield.core.messages import listing, option
 from windfield.io.channels import series_of_channels, wind_channels
-from windfield.io.formats.common import (
-    column_like,
-    preamble_value,
-    required,
-    rows_under,
-    stated_place,
-)
+from windfield.io.formats.common import column_like, preamble_value, split_preamble, stated_place
 from windfield.io.formats.plain_time import on_header_clock, with_offset
 from windfield.io.options import ReadOptions
 from windfield.io.series import Marks, Series
@@ -42,8 +36,7 @@ def header(text: Text) -> Header | None:
 
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """A sentence in the preamble says which part of the step a timestamp marks."""
-    names = required(header(text), text, "Windographer")
-    table, above = rows_under(names, text, "Windographer"), text.head[: names.line]
+    above, table = split_preamble(header(text), text, "Windographer")
     channels = wind_channels(table, list(map(meaning_of, table.names)), options, is_mast=True)
     if not channels:
         raise InputError(
