@@ -4,7 +4,7 @@ Code decides by a message's ``code`` and ``severity``, and never by its words. N
 option: it asks :func:`option`, which answers as the front end in use would write it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from enum import IntEnum
@@ -79,6 +79,12 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     texts = [str(name)[:60] for name in names]
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def phrases(texts: Sequence[str], most: int = 8) -> str:
+    """As :func:`listing`, of phrases that hold commas themselves, and are given whole."""
+    rest = f"; and {len(texts) - most} more" if len(texts) > most else ""
+    return "; ".join(texts[:most]) + rest
 
 
 class Spelling(Protocol):

@@ -44,7 +44,6 @@ class _Track:
     station: str
     seconds: Array
     values: dict[str, Array]
-    step: int = 0
     ten_minutes: dict[str, Array] = field(default_factory=dict)
 
 
@@ -70,31 +69,22 @@ class _Log:
 
 
 def _valid_rows(series: Series, log: _Log) -> Series:
-    speed, direction = series.values["speed"], series.values.get("direction")
+    speed = series.values["speed"]
     log.add("no-speed", "Rows without a speed", series.station, np.isnan(speed).sum())
-    log.add(
-        "negative-speeds", "Negative speeds, read as missing", series.station, (speed < 0).sum()
-    )
-    if direction is not None:
-        wrong = (direction < 0) | (direction > 360)
-        log.add(
-            "impossible-directions",
-            "Directions outside 0 to 360, read as missing",
-            series.station,
-            wrong.sum(),
-        )
-        direction[wrong] = np.nan
-    if (gust := series.values.get("gust")) is not None:
-        wrong = (gust < np.maximum(speed - _GUST_ROUNDING, 0)) | (gust > _STRONGEST_GUST)
-        log.add(
-            "impossible-gusts", "Impossible gusts, read as missing", series.station, wrong.sum()
-        )
-        gust[wrong] = np.nan
-    if (sd := series.values.get("speed_sd")) is not None:
-        wrong = (sd < 0) | (sd > _GREATEST_SD)
-        what = "Impossible standard deviations, read as missing"
-        log.add("impossible-deviations", what, series.station, wrong.sum())
-        sd[wrong] = np.nan
+    what = "Negative speeds, read as missing"
+    log.add("negative-speeds", what, series.station, (speed < 0).sum())
+
+    def blank_outside(name: str, low: Array | float, high: float, code: str, what: str) -> None:
+        if (values := series.values.get(name)) is not None:
+            wrong = (values < low) | (values > high)
+            log.add(code, f"{what}, read as missing", series.station, wrong.sum())
+            values[wrong] = np.nan
+
+    blank_outside("direction", 0, 360, "impossible-directions", "Directions outside 0 to 360")
+    weakest_gust = np.maximum(speed - _GUST_ROUNDING, 0)
+    blank_outside("gust", weakest_gust, _STRONGEST_GUST, "impossible-gusts", "Impossible gusts")
+    what = "Impossible standard deviations"
+    blank_outside("speed_sd", 0, _GREATEST_SD, "impossible-deviations", what)
     return series if (speed >= 0).all() else series.rows(speed >= 0)
 
 
@@ -129,11 +119,10 @@ def _track(station: str, parts: list[Series], coverage: float, log: _Log, alarms
     share = np.minimum(np.concatenate(steps) / HOUR, 1.0)
     if (np.diff(track.seconds) <= 0).any():
         share = _merge_equal_stamps(track, share, parts, log, alarms)
-    track.step = usual_step(track.seconds)
     on_grid = np.ptp(track.seconds % HOUR) == 0
     if not on_grid or (parts[0].marks == "report" and (track.seconds % HOUR).any()):
         _to_hours(track, share, coverage, log)
-    if is_step_of_readings(track.step):
+    if is_step_of_readings(usual_step(track.seconds)):
         log.add(
             "readings",
             "Values several hours apart, taken as readings in the hour before their timestamp",
@@ -203,7 +192,6 @@ def _to_hours(track: _Track, share: Array, coverage: float, log: _Log) -> None:
     track.ten_minutes = {name: parts[enough] for name, parts in ten_minutes.items()}
     track.seconds = hours[enough] * HOUR
     track.values = {name: column[enough] for name, column in means.items()}
-    track.step = usual_step(track.seconds)
 
 
 def _refuse_strays(series: list[Series]) -> None:

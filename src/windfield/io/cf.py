@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from windfield.network.network import POSITION_ATTRIBUTES
+
 # The first version that allows 64-bit and unsigned integers.
 CONVENTIONS = "CF-1.9"
 GRID_MAPPING = "crs"
@@ -49,12 +51,6 @@ _RESULTS = {
     "sector_k": ("Weibull shape in the sector", "1"),
     "sector_c": ("Weibull scale in the sector", _SPEED),
 }
-_POSITIONS = {
-    "latitude": {"standard_name": "latitude", "units": "degrees_north"},
-    "longitude": {"standard_name": "longitude", "units": "degrees_east"},
-    "elevation": {"standard_name": "surface_altitude", "units": "m"},
-    "height": {"standard_name": "height", "units": "m", "positive": "up"},
-}
 _PROJECTED_AXES = {
     "x": {"standard_name": "projection_x_coordinate", "units": "m", "axis": "X"},
     "y": {"standard_name": "projection_y_coordinate", "units": "m", "axis": "Y"},
@@ -74,8 +70,8 @@ def _description(data: xr.Dataset, name: str) -> dict[str, str]:
     """The attributes that say what a variable is."""
     if data[name].dtype.kind == "M":
         return {"standard_name": "time"}
-    if name in _POSITIONS:
-        return _POSITIONS[name]
+    if name in POSITION_ATTRIBUTES:
+        return POSITION_ATTRIBUTES[name]
     if name in data.dims:
         if name in _PROJECTED_AXES:
             return _PROJECTED_AXES[name]

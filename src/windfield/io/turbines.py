@@ -2,7 +2,7 @@
 
 import os
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -42,6 +42,17 @@ _SAG = 0.03
 _STORM_CONTROL = 20.0
 # Rotors are rated at 150 to 700 W/m². Under this, a file's watts are kilowatts.
 _LEAST_SPECIFIC_POWER = 5.0
+
+
+@dataclass(frozen=True)
+class _Asked:
+    """The checked options of :func:`read_turbine`."""
+
+    name: str | None
+    power_unit: str | None
+    mode: str | None
+    regulation: str | None
+    hub_height: float | None
 
 
 def _ranking_energy(curve: Turbine) -> float:
@@ -116,18 +127,13 @@ def _in_mode(label: str, curves: list[Turbine], mode: str | None, notes: list[st
     return modes[chosen]
 
 
-def _from_columns(
-    texts: list[Text],
-    power_unit: str | None,
-    mode: str | None,
-    hub_height: float | None,
-    notes: list[str],
-) -> Turbine:
+def _from_columns(texts: list[Text], asked: _Asked, notes: list[str]) -> Turbine:
+    mode = asked.mode
     texts = list(filter(has_curve, texts)) or texts[:1]
     curves: list[Turbine] = []
     for text in texts:
         sheet = re.split(r", sheet |[/\\]", text.label)[-1]
-        for curve in read_curves(text, power_unit, hub_height):
+        for curve in read_curves(text, asked.power_unit, asked.hub_height):
             name = f"{sheet}: {curve.name}" if len(texts) > 1 else curve.name
             # The same power in a second unit is no choice to be made.
             if mode is not None or not any(_is_repeat(curve, other) for other in curves):
@@ -150,25 +156,18 @@ def _no_choice_of_turbine(label: str) -> InputError:
     )
 
 
-def _from_tables(
-    given: TableLike,
-    name: str | None,
-    power_unit: str | None,
-    mode: str | None,
-    hub_height: float | None,
-    notes: list[str],
-) -> Turbine:
+def _from_tables(given: TableLike, asked: _Asked, notes: list[str]) -> Turbine:
     """A turbine is named after its row in a library, and else after its file."""
     texts = texts_of(given, "power curve")
     libraries = [turbine_rows(text) for text in texts]
     others = [text for text, rows in zip(texts, libraries, strict=True) if not rows]
-    if any(libraries) and (name is not None or not any(map(has_curve, others))):
+    if any(libraries) and (asked.name is not None or not any(map(has_curve, others))):
         rows = [row for library in libraries for row in library]
-        curve = read_library(rows, name, power_unit, hub_height, notes)
-        return _in_mode(rows[0].text.label, [curve], mode, notes)
-    if name is not None:
+        curve = read_library(rows, asked.name, asked.power_unit, asked.hub_height, notes)
+        return _in_mode(rows[0].text.label, [curve], asked.mode, notes)
+    if asked.name is not None:
         raise _no_choice_of_turbine(texts[0].label)
-    turbine = _from_columns(others, power_unit, mode, hub_height, notes)
+    turbine = _from_columns(others, asked, notes)
     is_file = isinstance(given, str | os.PathLike)
     return replace(turbine, name=Path(given).stem if is_file else "the given turbine")
 
@@ -239,14 +238,7 @@ def _check_rated_speed(turbine: Turbine) -> None:
         )
 
 
-def _from_file(
-    given: TableLike,
-    name: str | None,
-    power_unit: str | None,
-    mode: str | None,
-    regulation: str | None,
-    hub_height: float | None,
-) -> Turbine:
+def _from_file(given: TableLike, asked: _Asked) -> Turbine:
     notes: list[str] = []
     data = b""
     if isinstance(given, str | os.PathLike):
@@ -254,14 +246,13 @@ def _from_file(
             raise InputError(f"The turbine {given} is no file, nor one of {', '.join(GENERIC)}.")
         data = file_source(given).load()
     if is_wtg(data):
-        if name is not None:
+        if asked.name is not None:
             raise _no_choice_of_turbine(str(given))
-        turbine, stated = _from_wtg(str(given), data, power_unit, mode, notes)
-        regulation = regulation or stated
+        turbine, stated = _from_wtg(str(given), data, asked.power_unit, asked.mode, notes)
     else:
-        turbine = _from_tables(given, name, power_unit, mode, hub_height, notes)
+        turbine, stated = _from_tables(given, asked, notes), None
     _check_rated_speed(turbine)
-    regulation = regulation or _regulation_by_shape(turbine, notes)
+    regulation = asked.regulation or stated or _regulation_by_shape(turbine, notes)
     notes += _density_note(turbine)
     said = tuple(prefixed("The power curve", as_note(text)) for text in dict.fromkeys(notes))
     return replace(turbine, regulation=regulation, notes=said)
@@ -324,7 +315,7 @@ def read_turbine(
     if given is None or (isinstance(given, str) and given.lower() in GENERIC):
         given = generic_turbine((given or DEFAULT_TURBINE).lower())
     if not isinstance(given, Turbine):
-        turbine = _from_file(given, name, power_unit, mode, regulation, hub_height)
+        turbine = _from_file(given, _Asked(name, power_unit, mode, regulation, hub_height))
     elif name is not None:
         raise _no_choice_of_turbine(given.name)
     elif mode is not None:

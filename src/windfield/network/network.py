@@ -42,6 +42,12 @@ FLAGS = {
 }
 VANE_FLAGS = FLAGS["stuck_vane"] | FLAGS["turned_vane"]
 
+POSITION_ATTRIBUTES = {
+    "latitude": {"standard_name": "latitude", "units": "degrees_north"},
+    "longitude": {"standard_name": "longitude", "units": "degrees_east"},
+    "elevation": {"standard_name": "surface_altitude", "units": "m"},
+    "height": {"standard_name": "height", "units": "m", "positive": "up"},
+}
 _ATTRIBUTES = {
     "speed": {"standard_name": "wind_speed", "units": "m s-1"},
     "direction": {"standard_name": "wind_from_direction", "units": "degree"},
@@ -52,10 +58,7 @@ _ATTRIBUTES = {
     "ten_minute_speed": {"long_name": "ten-minute mean speed", "units": "m s-1"},
     "ten_minute_sd": {"long_name": "ten-minute standard deviation of speed", "units": "m s-1"},
     "ten_minute_direction": {"long_name": "ten-minute mean direction", "units": "degree"},
-    "latitude": {"standard_name": "latitude", "units": "degrees_north"},
-    "longitude": {"standard_name": "longitude", "units": "degrees_east"},
-    "elevation": {"standard_name": "surface_altitude", "units": "m"},
-    "height": {"standard_name": "height", "units": "m", "positive": "up"},
+    **POSITION_ATTRIBUTES,
     "station": {"cf_role": "timeseries_id"},
 }
 MEASURED = ("speed", "direction", "temperature", "pressure")

@@ -313,12 +313,8 @@ def netcdf_series(
             f"{option('speed_column')}; a reference or a background takes it through "
             f"{command('read')}."
         )
-    on_files = ((found.label, text) for found in extracts for text in _once(found.notes))
+    on_files = ((found.label, text) for found in extracts for text in dict.fromkeys(found.notes))
     return series, merged_notes(on_files) + [prefixed("netCDF", text) for text in _summed(notes)]
-
-
-def _once(notes: list[str]) -> list[str]:
-    return list(dict.fromkeys(notes))
 
 
 def _summed(notes: list[str]) -> list[str]:
@@ -327,5 +323,5 @@ def _summed(notes: list[str]) -> list[str]:
     for text in notes:
         if isinstance(text, Counted):
             totals[text.what] = totals.get(text.what, 0) + text.number
-    plain = [as_note(text) for text in _once(notes) if not isinstance(text, Counted)]
+    plain = [as_note(text) for text in dict.fromkeys(notes) if not isinstance(text, Counted)]
     return [*plain, *(Counted(what, number) for what, number in totals.items())]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windfield.core.arrays import Array
 from windfield.core.errors import InputError
-from windfield.core.messages import command, listing, note, option
+from windfield.core.messages import command, listing, note, option, phrases
 from windfield.io.netcdf_input.layout import Layout
 from windfield.io.netcdf_input.points import cell_name
 from windfield.io.places import SitesLike, read_sites
@@ -101,20 +101,14 @@ def _nearest_cells(label: str, layout: Layout, places: pd.DataFrame, notes: list
         chosen[name] = cells[rank]
         told[rank == 0].append(f"{cell_name(*positions.iloc[rank])}, {km[rank]:.1f} km from {name}")
     if told[True] and layout.wind:
-        notes.append(note("nearest-cell", f"The nearest cell was read: {_listed(told[True])}."))
+        notes.append(note("nearest-cell", f"The nearest cell was read: {phrases(told[True], 5)}."))
     if not chosen and layout.wind:
         notes.append("It has no wind near any of the places; passed over.")
     if told[False]:
-        text = (
-            f"The nearest cell is masked, so the next with wind was read: {_listed(told[False])}."
-        )
+        cells_read = phrases(told[False], 5)
+        text = f"The nearest cell is masked, so the next with wind was read: {cells_read}."
         notes.append(note("masked-cell", text))
     return Choice(np.unique(list(chosen.values())).astype(int), set(chosen), missed)
-
-
-def _listed(cells: list[str], most: int = 5) -> str:
-    rest = f"; and {len(cells) - most} more" if len(cells) > most else ""
-    return "; ".join(cells[:most]) + rest
 
 
 def choose_points(label: str, layout: Layout, near: Near | None, notes: list[str]) -> Choice:

@@ -18,7 +18,7 @@ from windfield.climate.extremes.records import (
 from windfield.climate.extremes.storms import SEPARATION_DAYS
 from windfield.climate.turbulence import NO_TEN_MINUTES
 from windfield.core.arrays import Array
-from windfield.core.messages import Message, listing, note, option, prefixed, warning
+from windfield.core.messages import Message, listing, note, option, phrases, prefixed, warning
 from windfield.geo.cyclones import in_cyclone_basin
 from windfield.network.coverage import coverage_warnings
 from windfield.network.network import HIGHEST_GUST, HOUR, Network
@@ -37,12 +37,6 @@ _METHOD_NOTES = {
     ANNUAL_MAXIMA: "a Gumbel distribution of the annual maxima",
     STORMS: f"the highest storms that lie over {SEPARATION_DAYS} days apart",
 }
-
-
-def _cases(cases: Sequence[str]) -> str:
-    """Findings in a sentence, of which a long list is cut short."""
-    rest = f"; and {len(cases) - 8} more" if len(cases) > 8 else ""
-    return "; ".join(cases[:8]) + rest
 
 
 def _years(station: "StationStorms") -> float:
@@ -216,7 +210,7 @@ def _fault_warnings(fitted: Sequence["StationStorms"]) -> list[Message]:
     warnings = []
     for code, (finding, text) in findings.items():
         if cases := list(filter(None, map(finding, fitted))):
-            warnings.append(warning(code, text.format(_cases(cases))))
+            warnings.append(warning(code, text.format(phrases(cases))))
     return warnings
 
 
@@ -278,7 +272,7 @@ def about_neighbours(stations: Sequence["StationStorms"]) -> list[Message]:
     are_mostly_short = 2 * sum(map(_is_short, stations)) > len(stations)
     told = _length_warnings(stations) if are_mostly_short else []
     if cases := list(filter(None, map(_false_peak, stations))):
-        told.append(note("suspect-peak", f"Left out as a likely fault: {_cases(cases)}."))
+        told.append(note("suspect-peak", f"Left out as a likely fault: {phrases(cases)}."))
     told += [
         note(finding.code, finding)
         for finding in _fault_warnings(stations)
