@@ -8,6 +8,8 @@ from scipy.special import stdtr
 from windfield.core.arrays import Array, ratio
 from windfield.geostat.solver import with_constant
 
+# The level of the t-tests.
+_SIGNIFICANCE = 0.05
 # Assumed guards against overfitting: the values needed for each variable, and the share of a
 # variable's variance that those already chosen must leave unexplained.
 _VALUES_PER_VARIABLE = 4
@@ -55,9 +57,7 @@ class Regression:
         return cls(coefficients, p_values, r2, pseudoinverse)
 
 
-def _next_column(
-    variables: Array, values: Array, chosen: list[int], significance: float
-) -> int | None:
+def _next_column(variables: Array, values: Array, chosen: list[int]) -> int | None:
     """The column that adds most to those ``chosen``; None if it fails its t-test.
 
     The t-test of adding a column is that of its partial correlation with the values.
@@ -78,23 +78,21 @@ def _next_column(
     freedom = len(values) - len(chosen) - 2
     unexplained = max(1 - partial_r2[best], _LEAST_UNEXPLAINED)
     score = np.sqrt(partial_r2[best] * freedom / unexplained)
-    return None if _p_value(score, freedom) >= significance else best
+    return None if _p_value(score, freedom) >= _SIGNIFICANCE else best
 
 
-def _still_significant(
-    variables: Array, values: Array, chosen: list[int], significance: float
-) -> list[int]:
+def _still_significant(variables: Array, values: Array, chosen: list[int]) -> list[int]:
     """The chosen columns that remain when those that fail are dropped, the worst first."""
     kept = list(chosen)
     while kept:
         p_values = Regression.fit(variables[:, kept], values).p_values[1:]
-        if not p_values.max() > significance:
+        if not p_values.max() > _SIGNIFICANCE:
             break
         del kept[int(p_values.argmax())]
     return kept
 
 
-def stepwise(variables: Array, values: Array, significance: float = 0.05) -> list[int]:
+def stepwise(variables: Array, values: Array) -> list[int]:
     """Add the most significant column while one passes; drop any that no longer does.
 
     At most one is taken for each four values, and none that the others already explain.
@@ -104,8 +102,8 @@ def stepwise(variables: Array, values: Array, significance: float = 0.05) -> lis
     for _ in range(2 * variables.shape[1]):
         if len(chosen) >= len(values) // _VALUES_PER_VARIABLE:
             break
-        column = _next_column(variables, values, chosen, significance)
+        column = _next_column(variables, values, chosen)
         if column is None:
             break
-        chosen = _still_significant(variables, values, [*chosen, column], significance)
+        chosen = _still_significant(variables, values, [*chosen, column])
     return chosen

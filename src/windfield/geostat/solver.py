@@ -187,11 +187,9 @@ class KrigingSystem:
         dual_weights = self._whitener.T @ (whitened - self._q @ along_design)
         return trend + np.einsum("ij,j...->i...", cross, dual_weights), variance
 
-    def weights(
-        self, cross: Array, prior: float | Array, drift: Array | None = None
-    ) -> tuple[Array, Array]:
+    def weights(self, cross: Array, prior: float | Array) -> tuple[Array, Array]:
         """The kriging weights, target × observation, and the variance at each target."""
-        whitened, contrast, variance = self._solve(cross, prior, drift)
+        whitened, contrast, variance = self._solve(cross, prior, None)
         return (whitened + contrast @ self._q.T) @ self._whitener, variance
 
     def outages(self, values: Array, missing: Array) -> Iterator[_Outage]:

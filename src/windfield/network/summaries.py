@@ -30,10 +30,6 @@ class _Origin(NamedTuple):
     whole: Network
     keep: Array
 
-    @property
-    def is_large(self) -> bool:
-        return bool(2 * self.keep.sum() > len(self.keep))
-
 
 # An entry lasts as long as its network. A changed network is a new one, and so has none.
 _origins: WeakKeyDictionary[Network, _Origin] = WeakKeyDictionary()
@@ -72,7 +68,8 @@ def summary(network: Network, summarise: Callable[[Network], _Summary]) -> _Summ
         return summarise(network) if found is None else found
     if found is None:
         # The pairs of a large network would cost more than those of all its neighbourhoods.
-        if not origin.is_large:
+        is_small = 2 * origin.keep.sum() <= len(origin.keep)
+        if is_small:
             return summarise(network)
         found = summarise(whole)
         remember(whole, summarise, found)

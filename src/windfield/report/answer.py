@@ -78,21 +78,22 @@ class Answer:
     table: Block | None
 
 
-def _interval(climate: Mapping[str, Any]) -> str:
-    low = number(climate["mean_speed_q05"])
-    high = number(climate["mean_speed_q95"])
-    return f"90% interval {low} to {high}"
+def _mean_wind(part: str, row: int, site: Mapping[str, Any]) -> Fact:
+    """Of the site in this row of that ``part`` of ``results.json``."""
+    low = number(site["mean_speed_q05"])
+    high = number(site["mean_speed_q95"])
+    return Fact(
+        title=at_height("Mean wind", site["height"]),
+        path=f"{part}.{row}.mean_speed",
+        value=number(site["mean_speed"]),
+        unit="m/s",
+        detail=f"90% interval {low} to {high}",
+    )
 
 
 def hub_wind(row: int, hub: Mapping[str, Any]) -> Fact:
     """The long-term mean at the hub of the site in this row."""
-    return Fact(
-        title=at_height("Mean wind", hub["height"]),
-        path=f"hub.sites.{row}.mean_speed",
-        value=number(hub["mean_speed"]),
-        unit="m/s",
-        detail=_interval(hub),
-    )
+    return _mean_wind("hub.sites", row, hub)
 
 
 def opinions(hub: Mapping[str, Any]) -> str:
@@ -103,16 +104,6 @@ def opinions(hub: Mapping[str, Any]) -> str:
         f"At {hub['height']:g} m the stations alone give {hub['hub_speed_stations']:.2f} m/s, and "
         f"the background {hub['hub_speed_background']:.2f} m/s with "
         f"{hub['background_weight']:.0%} of the weight."
-    )
-
-
-def _estimated_wind(row: int, site: Mapping[str, Any]) -> Fact:
-    return Fact(
-        title=at_height("Mean wind", site["height"]),
-        path=f"sites.{row}.mean_speed",
-        value=number(site["mean_speed"]),
-        unit="m/s",
-        detail=_interval(site),
     )
 
 
@@ -158,7 +149,7 @@ def _cards(assessment: Assessment) -> list[Card]:
     cards = []
     for row, (site, energy, hub) in enumerate(zip_longest(sites, energies, each_hub(assessment))):
         place: Any = site or energy
-        wind = _estimated_wind(row, site) if site else _measured_wind(row, place)
+        wind = _mean_wind("sites", row, site) if site else _measured_wind(row, place)
         if hub and energy:
             facts = [hub_wind(row, hub), *annual_energies(row, energy)]
             cards.append(Card(place["site"], _position(place), facts, opinions(hub), wind))

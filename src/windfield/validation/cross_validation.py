@@ -29,19 +29,8 @@ WORTH_WORKERS = 300_000
 # The length of an example: a week of hours.
 _EXAMPLE_TIMES = 168
 
-
-@dataclass(frozen=True)
-class CrossValidation:
-    """What was predicted at the stations that were left out, by name of method or model.
-
-    ``maps`` hold the observed and predicted mean speed and the stated standard deviation, for each
-    period and station. ``scores`` have a row for each station and calendar month. ``examples`` hold
-    the first 168 times of the station whose CRPS is the median.
-    """
-
-    maps: dict[str, pd.DataFrame]
-    scores: dict[str, pd.DataFrame]
-    examples: dict[str, pd.DataFrame]
+# A table for each method or model, by its name.
+Tables = dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -175,8 +164,11 @@ def cross_validate(
     means: StationMeans,
     network: Network,
     folds: Folds,
-) -> CrossValidation:
-    """Run every map method and hourly model on every fold."""
+) -> tuple[Tables, Tables, Tables]:
+    """Run every map method and hourly model on every fold.
+
+    The results are the parts of a :class:`Validation`'s ``maps``, ``hourly`` and ``example``.
+    """
     # The network is large, so it is sent to the workers only if they need it.
     needed_network = network if models else None
     work = partial(_run_fold, methods, models, means, needed_network)
@@ -199,4 +191,4 @@ def cross_validate(
         scores[name] = pd.DataFrame(rows)
         if rows:
             examples[name] = _median_example(scores[name], stations)
-    return CrossValidation(maps, scores, examples)
+    return maps, scores, examples

@@ -124,12 +124,12 @@ def validate(
     models: Mapping[str, SeriesFit],
 ) -> Validation:
     """Score all on the same folds. The first method is judged against the plain ``mean``."""
-    results = cross_validate(methods, models, means, network, folds)
-    maps = _stacked("method", results.maps, _MAP_COLUMNS)
+    by_method, scores, examples = cross_validate(methods, models, means, network, folds)
+    maps = _stacked("method", by_method, _MAP_COLUMNS)
     return Validation(
         maps=maps,
-        hourly=_stacked("model", results.scores, ["station", "month", *_SERIES_SCORES]),
-        example=_stacked("model", results.examples, []),
+        hourly=_stacked("model", scores, ["station", "month", *_SERIES_SCORES]),
+        example=_stacked("model", examples, []),
         folds=folds.name,
         attrs=provenance(network, *skill_warnings(maps)),
     )
