@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -77,15 +78,12 @@ def check_all() -> pd.DataFrame:
         worldcover.SERVICE.host: _worldcover,
         **{each.service.host: partial(_reanalysis, each) for each in REANALYSES.values()},
     }
-    client = Client()
     rows = []
-    try:
+    with closing(Client()) as client:
         for host in progress(checks, "Checking the services"):
             try:
                 checks[host](client)
                 rows.append((host, True, ""))
             except ServiceError as error:
                 rows.append((host, False, str(error)))
-    finally:
-        client.close()
     return pd.DataFrame(rows, columns=["service", "works", "problem"])

@@ -10,7 +10,7 @@ import pandas as pd
 from windfield.core.arrays import Array
 from windfield.downloads.cache import FOR_GOOD
 from windfield.downloads.forms import CELLS, TABLE
-from windfield.downloads.http import Client, Reply, Service, ServiceError
+from windfield.downloads.http import Client, Reply, Service, ServiceError, present
 from windfield.downloads.remote_raster import RemoteRaster
 from windfield.downloads.session import Session
 from windfield.downloads.squares import ROWS, Square, columns_at, resampled
@@ -39,17 +39,13 @@ class Product:
     def tile_names(self, client: Client) -> pd.DataFrame:
         """All the tiles that there are. The open sea has none."""
         listed = client.get(self.service, "/tileList.txt", _parse_list, LIST_BYTES)
-        if listed is None:
-            raise ServiceError("it has no list of tiles")
-        return listed
+        return present(listed, "it has no list of tiles")
 
     def surface(self, client: Client, square: Square, shape: tuple[int, int]) -> Array:
         """A listed tile in m, on this many cells."""
         name = self.tile_name(square)
         found = RemoteRaster(client, self.service, f"/{name}/{name}.tif").read(square.box, shape)
-        if found is None:
-            raise ServiceError("a tile on its list was absent")
-        values, box = found
+        values, box = present(found, "a tile on its list was absent")
         values = np.where((values > _POSSIBLE[0]) & (values < _POSSIBLE[1]), values, np.nan)
         # A quarter of a metre is far within its error, and packs well.
         return np.asarray(np.rint(4 * resampled(values, box, square, shape, order=1)) / 4)

@@ -4,6 +4,7 @@ import datetime as dt
 import gzip
 import json
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -226,11 +227,9 @@ def download_to(folder: Path, request: Request) -> dict[str, Any]:
     announce = announcer.get()
     client = Client(lambda: announce(request.in_words()))
     session = Session(client, Cache(cache_folder()))
-    try:
-        with staging(folder, outdated=[n for n in ours if n in replaceable]) as scratch:
-            record = _fetch_into(session, request, scratch)
-            text = json.dumps(record, indent=1, ensure_ascii=False)
-            (scratch / names.RECORD).write_text(text + "\n", "utf-8")
-    finally:
-        client.close()
+    outdated = [name for name in ours if name in replaceable]
+    with closing(client), staging(folder, outdated=outdated) as scratch:
+        record = _fetch_into(session, request, scratch)
+        text = json.dumps(record, indent=1, ensure_ascii=False)
+        (scratch / names.RECORD).write_text(text + "\n", "utf-8")
     return record

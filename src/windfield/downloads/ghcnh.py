@@ -9,7 +9,7 @@ import pandas as pd
 
 from windfield.downloads.cache import SETTLED, days_valid
 from windfield.downloads.forms import TABLE
-from windfield.downloads.http import Client, Reply, Service, ServiceError
+from windfield.downloads.http import Client, Reply, Service, ServiceError, present
 from windfield.downloads.records import hourly_records, no_records
 from windfield.downloads.session import Session
 from windfield.io.formats import ghcnh
@@ -92,9 +92,7 @@ def station_list(session: Session) -> pd.DataFrame:
 
     def fetch() -> pd.DataFrame:
         listed = _from_either_host(session.client, LIST, parse_list, LIST_BYTES)
-        if listed is None:
-            raise ServiceError("it has no list of stations")
-        return listed
+        return present(listed, "it has no list of stations")
 
     return session.cache.require("ghcnh-list/stations", TABLE, fetch, SETTLED)
 

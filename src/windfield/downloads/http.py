@@ -120,6 +120,13 @@ def _placed(response: requests.Response, body: bytes) -> Reply:
     return Reply(body, int(found[1]), int(found[3]))
 
 
+def present(found: Parsed | None, problem: str = "it answered with status 404") -> Parsed:
+    """What a service must have. Its absence is the service's failure."""
+    if found is None:
+        raise ServiceError(problem)
+    return found
+
+
 class Client:
     """One run's requests. It may be shared by threads.
 

@@ -11,7 +11,7 @@ from windfield.core.messages import listing
 from windfield.core.progress import progress
 from windfield.downloads.cache import SETTLED, days_valid
 from windfield.downloads.forms import TABLE
-from windfield.downloads.http import Client, Reply, Service, ServiceError
+from windfield.downloads.http import Client, Reply, Service, ServiceError, present
 from windfield.downloads.records import Station, hourly_records, no_records, station_of
 from windfield.downloads.session import Session
 from windfield.io.formats import asos
@@ -51,9 +51,7 @@ def station_list(session: Session) -> pd.DataFrame:
 
     def fetch() -> pd.DataFrame:
         listed = session.client.get(SERVICE, LIST, parse_list, LIST_BYTES)
-        if listed is None:
-            raise ServiceError("it has no list of stations")
-        return listed
+        return present(listed, "it has no list of stations")
 
     return session.cache.require("iem-list/stations", TABLE, fetch, SETTLED)
 
@@ -80,9 +78,7 @@ def reports(client: Client, codes: Sequence[str], start: str, end: str) -> pd.Da
     }
     parse = partial(_parse_reports, int(start[:4]))
     records = client.get(SERVICE, _REPORTS, parse, _REPORTS_BYTES, query)
-    if records is None:
-        raise ServiceError("it answered with status 404")
-    return records
+    return present(records)
 
 
 def _whole_year(client: Client, codes: Sequence[str], year: int) -> pd.DataFrame:

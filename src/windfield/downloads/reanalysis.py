@@ -15,7 +15,7 @@ from windfield.core.messages import listing
 from windfield.core.progress import progress
 from windfield.downloads.cache import days_valid
 from windfield.downloads.forms import TABLE
-from windfield.downloads.http import Client, Reply, Service, ServiceError
+from windfield.downloads.http import Client, Reply, Service, ServiceError, present
 from windfield.downloads.session import Session
 
 _YEARS = 20
@@ -145,9 +145,7 @@ class Reanalysis:
 
         query = self.query(cell, first, last)
         table = client.get(self.service, self.path, parse, _LIMIT_BYTES, query)
-        if table is None:
-            raise ServiceError("it answered with status 404")
-        return table
+        return present(table)
 
 
 REANALYSES = {
