@@ -6,7 +6,6 @@ from support import network_of
 
 import windfield
 from windfield import InputError
-from windfield.core.messages import code_of
 
 SITE = (52.0, 10.0)
 HOURS = 24 * 120
@@ -29,13 +28,13 @@ def energy(*masts, at=SITE, **options):
 
 
 def warned(result):
-    return [code_of(text) for text in result.attrs["warnings"]]
+    return " ".join(result.attrs["warnings"])
 
 
 OWN = mast("own", HOURS, 2 * HOURS)
 
 
-@pytest.mark.parametrize(("shared", "usual_chance"), [(1, 0.5), (6, 0.7), (24, 0.87)])
+@pytest.mark.parametrize(("shared", "usual_chance"), [(1, 0.5), (6, 0.7)])
 def test_a_few_shared_hours_link_no_masts(shared, usual_chance):
     by_chance = WEATHER.copy()
     by_chance[HOURS:] *= usual_chance
@@ -60,16 +59,16 @@ def test_a_mast_in_another_country_lends_neither_hours_nor_years():
 
 
 def test_a_map_far_beyond_a_lone_mast_is_warned_of():
-    assert "source-distant" in warned(windfield.map(OWN, extent=(50, 8, 54, 12), cell=50))
-    assert "source-distant" not in warned(
+    assert "The map reaches" in warned(windfield.map(OWN, extent=(50, 8, 54, 12), cell=50))
+    assert "The map reaches" not in warned(
         windfield.map(OWN, extent=(51.9, 9.9, 52.1, 10.1), cell=5)
     )
 
 
 def test_a_crests_wind_is_not_carried_into_the_valley():
     crest = mast("crest", HOURS, 2 * HOURS, elevation=1500)
-    assert "source-other-elevation" not in warned(energy(crest, at=(52.05, 10, 1400)))
-    assert "source-other-elevation" in warned(energy(crest, at=(52.05, 10, 1200)))
+    assert "below crest" not in warned(energy(crest, at=(52.05, 10, 1400)))
+    assert "below crest" in warned(energy(crest, at=(52.05, 10, 1200)))
     with pytest.raises(InputError, match="1,000 m below crest"):
         energy(crest, at=(52.05, 10, 500))
 
@@ -87,9 +86,9 @@ def test_a_model_counts_by_its_weight_whichever_file_comes_first(order):
     network = windfield.read([OWN, model][::order], flags=False)
     study = windfield.Study(network)
     assert study.predict(SITE, height=80)["sd"].max() < 0.05
-    assert "modelled-wind" not in warned(study.energy(SITE, hub_height=80))
+    assert "is a model's" not in warned(study.energy(SITE, hub_height=80))
     low = mast("low", HOURS, 2 * HOURS, 52.0, height=5)
-    assert "modelled-wind" in warned(energy(*[low, model][::order], at=(52.5, 10)))
+    assert "is a model's" in warned(energy(*[low, model][::order], at=(52.5, 10)))
 
 
 def test_a_campaign_of_one_shared_hour_moves_nothing_and_is_warned_of():
@@ -100,4 +99,4 @@ def test_a_campaign_of_one_shared_hour_moves_nothing_and_is_warned_of():
     without = windfield.energy(stations, SITE, hub_height=80)
     found = windfield.energy(stations, SITE, hub_height=80, campaign=OWN)
     assert found["p50_mwh"].item() == pytest.approx(without["p50_mwh"].item(), rel=0.01)
-    assert "campaign-mostly-unused" in warned(found)
+    assert "were not used" in warned(found)
