@@ -121,8 +121,7 @@ def _mixture(parts: list[Weather], means: Array, weights: Array, mean: float) ->
     ]
     log_heights = np.log([part.base_height for part in parts])
     base_height = float(np.exp(np.average(log_heights, weights=time_weights)))
-    extrapolated = float(np.average([part.extrapolated for part in parts], weights=time_weights))
-    return Weather(speed, direction, np.nan_to_num(spread), mixed(bases), base_height, extrapolated)
+    return Weather(speed, direction, np.nan_to_num(spread), mixed(bases), base_height)
 
 
 @dataclass(frozen=True)
@@ -221,6 +220,9 @@ def site_winds(
         weather = parts[0]
         if len(parts) > 1:
             weather = _mixture(parts, means, weights, weighed.measured_mean[row])
+            # A mast's distribution counts as its mean does: the less, the shorter its record.
+            extrapolated = opinions.weather_weights[row] @ [part.extrapolated for part in parts]
+            weather = replace(weather, extrapolated=float(extrapolated))
         share_reporting = weights @ [np.isfinite(part.speed.location) for part in parts]
         found.append(_at_weighed_mean(weather, opinions[row], share_reporting, mean))
     return SiteWinds(opinions, found)
