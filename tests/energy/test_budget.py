@@ -7,6 +7,8 @@ from support import SITE, near, network_of
 
 import windfield
 from windfield import Turbine
+from windfield.geo.places import Places
+from windfield.geo.sphere import distances_km
 
 # Its power is u³ kW up to 36 m/s, so a lognormal wind gives a lognormal energy.
 SPEEDS = np.arange(0, 36, 0.1)
@@ -93,7 +95,8 @@ def test_a_sites_budget_starts_from_the_maps_uncertainty():
 
 def test_tall_sensors_elsewhere_do_not_vouch_for_a_sites_own_shear(simulated):
     # They are the four farthest stations. A near one counts as a mast, and does show the shear.
-    heights = np.array([10, 150, 200, 10, 10, 10, 100, 60, 10, 10.0])
+    ranks = distances_km(Places.at(*SITE), simulated.stations)[0].argsort().argsort()
+    heights = np.array([10, 10, 10, 10, 10, 10, 60, 100, 150, 200.0])[ranks]
     speed = simulated.data["speed"] * (heights[:, None] / 10) ** 0.17
     network = windfield.Network(simulated.data.assign(speed=speed), simulated.step)
     found = windfield.energy(network.with_columns({"height": heights}), SITE).sel(source="height")
