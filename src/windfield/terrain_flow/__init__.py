@@ -1,0 +1,1 @@
+"""What hills and changes of roughness do to the wind. Arrays go in, and factors come out."""
