@@ -1,5 +1,6 @@
 """Errors at hub height against masts, buoys and turbines, beside two fixed laws and ERA5."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -204,9 +205,11 @@ def towers():
         shared("terrain/switzerland_elevation.tif"),
         land_cover=shared("terrain/switzerland_landcover.tif"),
     )
+    finer = replace(rasters, elevation=shared("terrain/switzerland_elevation_400m.tif"))
     studies = {
         "no rasters": windfield.Study(others),
-        "rasters": windfield.Study(others, terrain=rasters),
+        "2 km": windfield.Study(others, terrain=rasters),
+        "400 m": windfield.Study(others, terrain=finer),
     }
     table = {}
     for tower in TOWERS:

@@ -108,7 +108,7 @@ def rasters():
             options = (*at, "--dem", elevation, "--roughness", roughness)
             seconds, peak = _command("assess", each, *options)
             loaded, _ = load_terrain(windfield.Terrain(elevation, roughness), each.stations)
-        one_site, _ = timed(partial(loaded.describe, site), 10)
+            one_site, _ = timed(partial(loaded.describe, site), 10)
         del loaded
         print(
             f"{wide_km} by {tall_km} km: {seconds:.0f} s, peak {peak:.2f} GB; "

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from windfield.api.download import Downloads, check_services, download
     from windfield.api.energy import energy, resource_grid
     from windfield.api.extremes import extremes
+    from windfield.api.flow import flow
     from windfield.api.map import map
     from windfield.api.plot import plot
     from windfield.api.predict import fit, predict
@@ -53,6 +54,7 @@ _HOMES = {
     "energy": "api.energy",
     "extremes": "api.extremes",
     "fit": "api.predict",
+    "flow": "api.flow",
     "load": "api.save",
     "map": "api.map",
     "plot": "api.plot",
@@ -91,6 +93,7 @@ __all__ = [
     "energy",
     "extremes",
     "fit",
+    "flow",
     "load",
     "map",
     "plot",

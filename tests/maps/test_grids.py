@@ -137,6 +137,7 @@ def test_a_forest_has_less_wind_at_the_hub_than_open_land_and_a_lake_has_more(tm
         found.append([one["mean"].item() for one in maps])
     assert (np.diff(found, axis=1) > 0).all()
     assert (np.diff(found, axis=0)[:, 1:] > 0).all()
-    # Two log laws that meet at 200 m.
-    blended = np.log(100) / np.log(200) * np.log(200 / 0.03) / np.log(100 / 0.03)
+    # By hand: 4 km into the forest the internal boundary layer is 650 m deep, which leaves 0.90 of
+    # the wind above the displacement. A third of the way to uniform forest, with 0.72, is gone.
+    blended = 0.90 ** (2 / 3) * 0.72 ** (1 / 3)
     assert found[0][2] / found[1][2] == pytest.approx(blended, abs=0.04)

@@ -43,11 +43,11 @@ def check_suffix(path: PathLike, *suffixes: str) -> str:
 
 def result_table(data: xr.Dataset) -> pd.DataFrame:
     """A row for each station or site, and for each period or time that it has."""
-    order = ("site", "station", "variogram", "bin", "period", "time")
+    order = ("site", "station", "variogram", "bin", "period", "time", "direction")
     dims = [dim for dim in order if dim in data.dims]
     names = [name for name, values in data.items() if set(values.dims) <= set(dims)]
     table = data[names].reset_coords(drop=True).to_dataframe(dims).reset_index()
-    if "direction" in table:
+    if "direction" in data.data_vars:
         table["direction"] = table["direction"].round(1) % 360
     if "scenarios" in data:
         drawn = data["scenarios"].transpose(*dims, "scenario").to_numpy().reshape(len(table), -1)

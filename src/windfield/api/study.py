@@ -123,6 +123,8 @@ class Study:
             None, read_sites(site), terrain, campaign, reference, background, long_term != "none"
         )
         network, given = completed(network, given, download)
+        # A large raster is read again for each place, so a download's scratch folder must stay.
+        self._given = given
         terrain, reference, background = given.terrain, given.reference, given.background
         self._input = noting_reference(network, reference)
         self._fitted = load_study(

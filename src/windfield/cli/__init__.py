@@ -30,7 +30,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 # In the order of the help. Each is the function of its name, in the module of its name.
-_COMMANDS = "assess demo serve download read stats variogram map predict validate energy extremes"
+_COMMANDS = """
+    assess demo serve download read stats variogram map predict validate energy extremes flow
+"""
 for _name in _COMMANDS.split():
     _module = import_module(f"windfield.cli.commands.{_name}")
     app.command()(flattened(getattr(_module, _name)))

@@ -12,7 +12,7 @@ import numpy as np
 from windfield.climate import rose
 from windfield.climate.sample import SPEED_BINS
 from windfield.core.arrays import Array, group_mean, known_mean
-from windfield.core.messages import Message, Severity, note
+from windfield.core.messages import Message, Severity, note, option, warning
 from windfield.core.units import SECTORS
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.long_term import LongTermSample, long_term_sample
@@ -21,8 +21,9 @@ from windfield.energy_yield.representativeness import Representativeness, repres
 from windfield.energy_yield.uncertainty import SpeedBudget, Uncertainty
 from windfield.energy_yield.yields import HubWind, annual_yield, calm_spells
 from windfield.geo.places import Places
+from windfield.height.constants import LEAST_HEIGHT_IN_ROUGHNESS
 from windfield.height.hourly import monthly_factors, through_the_year
-from windfield.height.laws import shear_exponent
+from windfield.height.laws import LogLaw, shear_exponent
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.hourly.frequencies import sector_table
 from windfield.network.network import DAY, Network
@@ -185,6 +186,23 @@ def _vertical_note(record: WindRecord, installation: Installation, exponent: flo
     return note("vertical-extrapolation", text)
 
 
+def _low_height_warnings(record: WindRecord, installation: Installation) -> list[Message]:
+    """Warn where the user's log law is not the one that was used."""
+    law = installation.shear_law
+    height = min(record.weather.base_height, installation.hub_height)
+    if not isinstance(law, LogLaw):
+        return []
+    least = LEAST_HEIGHT_IN_ROUGHNESS * float(np.max(law.roughness))
+    if height >= least:
+        return []
+    text = (
+        f"{record.name}: the log law holds only from {LEAST_HEIGHT_IN_ROUGHNESS:g} roughness "
+        f"lengths up, so {height:.3g} m was taken as {least:g} m. Give a smaller "
+        f"{option('roughness_length')}, or measure higher."
+    )
+    return [warning("below-log-law", text)]
+
+
 def place_yield(
     record: WindRecord, installation: Installation, reference: Reference | None
 ) -> PlaceYield:
@@ -242,6 +260,7 @@ def place_yield(
     if correction is not None:
         values["long_term_correlation"] = correction.prediction.correlation
         notes.append(_correction_note(name, correction, factor))
+    warnings = [*period.warnings, *_low_height_warnings(record, installation)]
     mean_sd = speed_budget.of_long_term_mean
     wind = WindAtHub(record, mean_wind, sample.source, long_term, weighed, mean_sd)
-    return PlaceYield(name, record.ground, values, notes, period.warnings, wind)
+    return PlaceYield(name, record.ground, values, notes, warnings, wind)

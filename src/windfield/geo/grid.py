@@ -84,6 +84,12 @@ class Grid:
         """Rows and columns."""
         return len(self.latitude), len(self.longitude)
 
+    @property
+    def cell_km(self) -> float:
+        """The width of a cell in the middle."""
+        degrees = self.longitude[1] - self.longitude[0]
+        return float(degrees * KM_PER_DEGREE * parallel_scale(self.latitude.mean()))
+
     def places(self, cells: Array) -> pd.DataFrame:
         """Positions of cells, which are numbered row by row."""
         row, column = np.divmod(cells, len(self.longitude))

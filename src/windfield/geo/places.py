@@ -11,6 +11,8 @@ from windfield.core.arrays import Array
 from windfield.core.units import DEFAULT_HEIGHT, SECTORS
 from windfield.geo.upwind import DISTANCES_KM
 from windfield.geo.water import SCALES_KM, water_shares
+from windfield.terrain_flow.hills import WAVELENGTHS
+from windfield.terrain_flow.roughness import RING_EDGES
 
 # In km: the standard deviations of the Gaussians under which rasters are averaged.
 GROUND_SCALES = (0.3, 1, 3, 10)
@@ -23,6 +25,13 @@ VARIABLE_NAMES = (
     *(f"ruggedness_{km}km" for km in RUGGED_SCALES),
     *(f"log_roughness_{km}km" for km in ROUGH_SCALES),
 )
+
+
+def _picked(values: Array, rows: Array | slice, count: int) -> Array:
+    # What no raster shows is one NaN for all places, and is not copied for each.
+    if len(values) and values.strides[0] == 0:
+        return np.broadcast_to(values[0], (count, *values.shape[1:]))
+    return np.asarray(values[rows])
 
 
 @dataclass(frozen=True)
@@ -44,9 +53,13 @@ class Places:
         ``RUGGED_SCALES``.
     corridor
         The mean ground in m and the horizon as a slope, along the most open line through the place.
+    hills, rix
+        The tensor of the hills' effect on the wind by octave, and the ruggedness index.
     log_roughness, upwind_roughness
         The mean log of the roughness length in m: all around at each of ``ROUGH_SCALES``, and by
         distance and sector.
+    fetch
+        The same for each of the rings of ``RING_EDGES``, and by sector.
     covariates
         The user's own columns and rasters, by name.
     """
@@ -61,8 +74,11 @@ class Places:
     mean_ground: Array
     ruggedness: Array
     corridor: Array
+    hills: Array
+    rix: Array
     log_roughness: Array
     upwind_roughness: Array
+    fetch: Array
     covariates: Mapping[str, Array]
 
     @classmethod
@@ -88,8 +104,11 @@ class Places:
             mean_ground=unknown(len(GROUND_SCALES)),
             ruggedness=unknown(len(RUGGED_SCALES)),
             corridor=unknown(2),
+            hills=unknown(len(WAVELENGTHS), 3),
+            rix=unknown(),
             log_roughness=unknown(len(ROUGH_SCALES)),
             upwind_roughness=unknown(len(DISTANCES_KM), SECTORS),
+            fetch=unknown(len(RING_EDGES), SECTORS),
             covariates={},
         )
 
@@ -126,7 +145,8 @@ class Places:
     def __getitem__(self, rows: ArrayLike | slice) -> "Places":
         """The places picked by a mask or by positions. One position gives one place."""
         picked = rows if isinstance(rows, slice) else np.atleast_1d(rows)
-        arrays = {name: getattr(self, name)[picked] for name in _ARRAYS}
+        count = len(self.latitude[picked])
+        arrays = {name: _picked(getattr(self, name), picked, count) for name in _ARRAYS}
         covariates = {name: values[picked] for name, values in self.covariates.items()}
         return Places(**arrays, covariates=covariates)
 
@@ -154,6 +174,26 @@ class Places:
         kept = {name: values for name, values in self.covariates.items() if name not in names}
         elevation = self.elevation * np.nan if "elevation" in names else self.elevation
         return replace(self, elevation=elevation, covariates=kept)
+
+    def as_modelled(self) -> "Places":
+        """The same places as a model's grid has them: with their water, on flat and open land."""
+        return replace(
+            self,
+            hills=self.hills * 0,
+            log_roughness=self.log_roughness * np.nan,
+            fetch=self.fetch * np.nan,
+        )
+
+    def as_known_at(self, others: "Places") -> "Places":
+        """The same places, without the rasters that the others lack; row by row."""
+        lacks_ground = np.isnan(others.rix)
+        lacks_roughness = np.isnan(others.log_roughness[:, :1])
+        return replace(
+            self,
+            rix=np.where(lacks_ground, np.nan, self.rix),
+            log_roughness=np.where(lacks_roughness, np.nan, self.log_roughness),
+            fetch=np.where(lacks_roughness[..., None], np.nan, self.fetch),
+        )
 
     def covariate_table(self, names: list[str]) -> Array:
         """Place × name, with NaN for a covariate that these places lack."""

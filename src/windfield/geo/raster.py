@@ -100,6 +100,37 @@ class Raster:
         """Row and column of each place, likewise."""
         return self.cells_at(self.project(places.latitude, places.longitude))
 
+    def positions(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Latitude and longitude in degrees, of rows and columns counted from the first corner."""
+        from pyproj.enums import TransformDirection
+
+        to_cell = np.reshape(self.to_cell, (2, 3))
+        x, y = np.linalg.solve(to_cell[:, :2], np.array([columns, rows]) - to_cell[:, 2:])
+        inverse = TransformDirection.INVERSE
+        longitude, latitude = _from_degrees(self.crs).transform(x, y, direction=inverse)
+        return latitude, longitude
+
+    def ends_within(self, places: Positions, km: float) -> Array:
+        """Whether the data end so many km from each place, along the rows, columns or diagonals."""
+        offsets = (
+            np.mgrid[-1:2, -1:2].reshape(2, 9, 1) * (km / np.array(self.cell_km))[:, None, None]
+        )
+        around = self.cells_of(places)[:, None] + offsets
+        return np.asarray(np.isnan(self.at(around.reshape(2, -1))).reshape(9, -1).any(axis=0))
+
+    def steps_at(self, row: float, column: float) -> Array:
+        """The m east and north to the next row, and to the next column, as two rows."""
+        from pyproj import Geod
+
+        latitude, longitude = self.positions(
+            row + np.array([0, 1, 0]), column + np.array([0, 0, 1])
+        )
+        start = np.repeat(longitude[0], 2), np.repeat(latitude[0], 2)
+        bearing, _, metres = Geod(ellps="WGS84").inv(*start, longitude[1:], latitude[1:])
+        return np.column_stack(
+            [metres * np.sin(np.radians(bearing)), metres * np.cos(np.radians(bearing))]
+        )
+
     def at_points(self, points: Array) -> Array:
         """The values at projected points. ``points`` holds their x and their y, of any shape."""
         cells = self.cells_at(points.reshape(2, -1))

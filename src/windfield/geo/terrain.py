@@ -5,10 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from windfield.core.arrays import Array
 from windfield.geo.corridors import corridors
 from windfield.geo.places import GROUND_SCALES, ROUGH_SCALES, RUGGED_SCALES, Places
 from windfield.geo.raster import Raster
-from windfield.geo.upwind import upwind_log_roughness
+from windfield.geo.relief import Relief
+from windfield.geo.upwind import fetch_log_roughness, upwind_log_roughness
+
+# Larger cells cannot tell whether a place lies in a wood, or how far behind its edge.
+COARSEST_FETCH_KM = 0.6
 
 
 def _with_relief(places: Places, ground: Raster) -> Places:
@@ -24,32 +29,70 @@ def _with_relief(places: Places, ground: Raster) -> Places:
     )
 
 
-def _with_roughness(places: Places, log_roughness: Raster) -> Places:
+def _with_hills(places: Places, relief: Relief, is_averaged: bool, cell_km: float) -> Places:
+    on_raster = np.isfinite(places.ground)
+    if not on_raster.any():
+        return places
+    hills = np.full(places.hills.shape, np.nan, np.float32)
+    rix = np.full(len(places), np.nan)
+    hills[on_raster], rix[on_raster] = relief.at(places[on_raster], 1000 * cell_km)
+    ground = places.ground.copy()
+    if is_averaged and not cell_km:
+        detailed = relief.levels(places[on_raster])
+        ground[on_raster] = np.where(np.isnan(detailed), ground[on_raster], detailed)
+    return replace(places, ground=ground, hills=hills, rix=rix)
+
+
+def _mean_roughness(places: Places, log_roughness: Raster) -> Array:
     points = log_roughness.project(places.latitude, places.longitude)
-    means = np.column_stack([log_roughness.mean(km).at_points(points) for km in ROUGH_SCALES])
+    return np.column_stack([log_roughness.mean(km).at_points(points) for km in ROUGH_SCALES])
+
+
+def _with_roughness(places: Places, log_roughness: Raster) -> Places:
+    means = _mean_roughness(places, log_roughness)
     # The wind near the ground and that aloft must agree on where roughness is unknown.
     around = np.where(np.isnan(means).any(axis=1), np.nan, means[:, 0])
     upwind = upwind_log_roughness(log_roughness, places, around)
-    return replace(places, log_roughness=means, upwind_roughness=np.moveaxis(upwind, 2, 0))
+    places = replace(places, log_roughness=means, upwind_roughness=np.moveaxis(upwind, 2, 0))
+    if min(log_roughness.cell_km) > COARSEST_FETCH_KM:
+        return places
+    fetch = fetch_log_roughness(log_roughness, places, around)
+    return replace(places, fetch=np.moveaxis(fetch, 2, 0).astype(np.float32))
 
 
 @dataclass(frozen=True)
 class LoadedTerrain:
-    """The user's rasters: ground level in m, the log of roughness length in m, and any others."""
+    """The user's rasters: ground level in m, the log of roughness length in m, and any others.
+
+    The ``relief`` has the hills of that ground at full detail.
+    """
 
     ground: Raster | None = None
     log_roughness: Raster | None = None
     others: Mapping[str, Raster] = field(default_factory=dict)
+    relief: Relief | None = None
 
     @property
     def has_rasters(self) -> bool:
         """Whether there is more than the water mask."""
         return bool(self.ground or self.log_roughness or self.others)
 
-    def describe(self, places: Places) -> Places:
-        """The places with what the rasters show of them."""
+    def describe_for_hills(self, places: Places) -> Places:
+        """The places with no more than the flow over hills needs."""
+        assert self.ground is not None
+        assert self.relief is not None
+        places = replace(places, ground=self.ground.at(self.ground.cells_of(places)))
+        if self.log_roughness:
+            places = replace(places, log_roughness=_mean_roughness(places, self.log_roughness))
+        return _with_hills(places, self.relief, False, 0.0)
+
+    def describe(self, places: Places, cell_km: float = 0.0) -> Places:
+        """The places with what the rasters show of them, or of a map's cells of this size."""
         if self.ground:
             places = _with_relief(places, self.ground)
+        if self.ground and self.relief:
+            is_averaged = self.ground.cell_km[0] > 1.5 * self.relief.cell_km[0]
+            places = _with_hills(places, self.relief, is_averaged, cell_km)
         if self.log_roughness:
             places = _with_roughness(places, self.log_roughness)
         mapped = {name: raster.at(raster.cells_of(places)) for name, raster in self.others.items()}

@@ -26,6 +26,33 @@ FETCH_WEIGHTS = (0.1, 0.25, 0.35, 0.3)
 # The customary shear exponent of open land in neutral air.
 OPEN_LAND_EXPONENT = 1 / 7
 
+# ---- Hills, woods and towns ----
+
+# At this ruggedness index, half of a hill's linear effect is real. With Canela and Big Southern
+# Butte in view (`flow`).
+HALF_REAL_RIX = 0.27
+# Assumed: the most by which hills slow the wind and speed it up, as shares of it.
+GREATEST_HILL_CHANGES = (0.6, 1.3)
+# From this ruggedness index a site is warned of. Each unit of it adds this SD, assumed.
+STEEP_RIX = 0.05
+SD_PER_RIX = 0.5
+# Assumed SD of the share of an effect that is real: of hills at any height, more at 10 m, and of a
+# canopy. A network's stations narrow them.
+HILL_SHARE_SD = 0.2
+LOW_HILL_SHARE_SD = 0.4
+CANOPY_SHARE_SD = 0.4
+# In m, assumed: the roughest ground that is open, as weather stations stand on.
+CLEARING_ROUGHNESS = 0.3
+# Assumed. Treetops and roofs lie at so many roughness lengths. A sensor is above them, and in no
+# clearing, from the first to the second multiple of that. A hub under the last is warned of.
+CANOPY_TOP = 15.0
+SENSOR_ABOVE_CANOPY = (1.0, 2.0)
+HUB_NEAR_CANOPY = 3.0
+# Assumed: the share of the hours that show where storms come from.
+STORMY_SHARE = 0.002
+# Assumed. A canopy lifts the profile by no more than leaves this share of a height.
+LEAST_SHARE_ABOVE_CANOPY = 0.4
+
 # ---- Heights, in m ----
 
 # The regional wind is the mean speed at this height over flat farmland. A convention.
@@ -158,8 +185,9 @@ IMPOSSIBLE_SD = 3.0
 # Assumed SD of carrying a mast's mean over 1 km of flat and of complex terrain. It grows with the
 # root of the distance.
 CARRY_SD_AT_1_KM = (0.012, 0.05)
-# Assumed SD for each m between the two ground levels, and as a share of the modelled change.
-CARRY_SD_PER_METRE = 0.001
+# Assumed SD for each m between the two ground levels, without the flow over hills and with it; and
+# as a share of the modelled change.
+CARRY_SD_PER_METRE = (0.001, 0.0003)
 CARRY_SD_OF_CHANGE = 0.3
 # Assumed. Without a network, a mast says nothing of a place farther away than so many km. From so
 # many m above or below it, a place is an extrapolation, and from the second it is refused.
@@ -184,6 +212,8 @@ COARSE_MODEL_SD = 0.18
 MODEL_SD_IN_MOUNTAINS = 0.25
 MODEL_SD_ON_A_COAST = 0.08
 MODEL_SD_PER_KM = 0.0015
+# In km, assumed. A raster with finer cells is an atlas, which knows the hills already.
+FINEST_MODEL_KM = 5.0
 # Assumed: the part of that error which all models share.
 SHARED_MODEL_SD = 0.085
 # Assumed. A model's grid smooths summits, while shelter only slows a sensor. So a model that lies

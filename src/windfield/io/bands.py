@@ -12,8 +12,8 @@ from windfield.geo.raster import Raster
 from windfield.io.tables.units import FOOT, metres_in
 
 # In m: the Dead Sea's shore and Everest lie within these.
-_LOWEST_GROUND = -500
-_HIGHEST_GROUND = 9000
+LOWEST_GROUND = -500
+HIGHEST_GROUND = 9000
 # In m. Over lower ground, a coarse raster and a station differ by any factor.
 _TELLING_ELEVATION = 150
 
@@ -80,8 +80,8 @@ def _check_against_stations(band: Band, metres: float, stations: pd.DataFrame) -
             )
 
 
-def elevations(band: Band, unit: str | None, stations: pd.DataFrame, notes: list[str]) -> Array:
-    """Ground level in m."""
+def elevation_unit(band: Band, unit: str | None, stations: pd.DataFrame, notes: list[str]) -> float:
+    """The m in one unit of the band's elevations."""
     metres = metres_in(unit) if unit else _vertical_unit(band)
     if metres is None:
         metres = 1.0
@@ -95,4 +95,4 @@ def elevations(band: Band, unit: str | None, stations: pd.DataFrame, notes: list
         notes.append(note("raster-unit-converted", text))
     if unit is None:
         _check_against_stations(band, metres, stations)
-    return within(band, metres * band.raster.values, _LOWEST_GROUND, _HIGHEST_GROUND, notes)
+    return metres

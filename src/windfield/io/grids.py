@@ -1,14 +1,18 @@
 """Writing a map band of rows by band of rows, so that memory does not grow with the cells."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from windfield.core.arrays import Array
 from windfield.geo.grid import Grid
+from windfield.geo.raster import Raster
 from windfield.io.netcdf import FORMAT_VERSION, write_netcdf
 
 
@@ -23,6 +27,32 @@ def _layers(tile: xr.Dataset) -> dict[str, tuple[Array, str]]:
     return layers
 
 
+@contextmanager
+def _new_geotiff(
+    path: Path, shape: tuple[int, int], count: int, crs: str, transform: Any, tags: dict[Any, Any]
+) -> Iterator[Any]:
+    import rasterio
+
+    with (
+        rasterio.Env(GDAL_CACHEMAX=32),
+        rasterio.open(
+            path, "w", "GTiff", *shape[::-1], count, crs, transform, "float32", np.nan,
+            compress="deflate", zlevel=1, interleave="band", bigtiff="if_safer",
+        ) as raster,
+    ):  # fmt: skip
+        plain = {key: value for key, value in tags.items() if isinstance(value, str | float | int)}
+        raster.update_tags(**plain | {"windfield_format_version": FORMAT_VERSION})
+        yield raster
+
+
+def _write_rows(raster: Any, bands: Iterable[ArrayLike]) -> None:
+    top = 0
+    for band in bands:
+        values = np.asarray(band, np.float32)
+        raster.write(values, window=((top, top + values.shape[1]), (0, values.shape[2])))
+        top += values.shape[1]
+
+
 def write_geotiff(grid: Grid, tiles: Iterable[xr.Dataset], path: Path) -> None:
     """Each layer as a named band on WGS 84. The first two are the mean and its deviation."""
     import rasterio
@@ -30,26 +60,31 @@ def write_geotiff(grid: Grid, tiles: Iterable[xr.Dataset], path: Path) -> None:
     tall, wide = grid.latitude[0] - grid.latitude[1], grid.longitude[1] - grid.longitude[0]
     corner = grid.longitude[0] - wide / 2, grid.latitude[0] + tall / 2
     transform = rasterio.Affine(wide, 0, corner[0], 0, -tall, corner[1])
-    rest, top = iter(tiles), 0
+    rest = iter(tiles)
     first = next(rest)
-    with (
-        rasterio.Env(GDAL_CACHEMAX=32),
-        rasterio.open(
-            path, "w", "GTiff", *grid.shape[::-1], len(_layers(first)), "EPSG:4326", transform,
-            "float32", np.nan, compress="deflate", zlevel=1, interleave="band", bigtiff="if_safer",
-        ) as raster,
-    ):  # fmt: skip
-        for band, (label, (_, unit)) in enumerate(_layers(first).items(), start=1):
-            raster.set_band_description(band, label)
-            raster.set_band_unit(band, unit)
-        tags = {
-            key: value for key, value in first.attrs.items() if isinstance(value, str | float | int)
-        }
-        raster.update_tags(**tags | {"windfield_format_version": FORMAT_VERSION})
-        for tile in chain([first], rest):
-            values = np.array([values for values, _ in _layers(tile).values()], np.float32)
-            raster.write(values, window=((top, top + values.shape[1]), (0, values.shape[2])))
-            top += values.shape[1]
+    layers = _layers(first)
+    with _new_geotiff(path, grid.shape, len(layers), "EPSG:4326", transform, first.attrs) as raster:
+        raster.descriptions = list(layers)
+        raster.units = [unit for _, unit in layers.values()]
+        every = chain([first], rest)
+        _write_rows(raster, ([values for values, _ in _layers(tile).values()] for tile in every))
+
+
+def write_on_cells(
+    frame: Raster,
+    shape: tuple[int, int],
+    names: list[str],
+    bands: Iterable[Array],
+    tags: dict[str, Any],
+    path: Path,
+) -> None:
+    """Named layers on another raster's cells. ``bands`` are layer × row × column, from the top."""
+    import rasterio
+
+    transform = ~rasterio.Affine(*frame.to_cell)
+    with _new_geotiff(path, shape, len(names), frame.crs, transform, tags) as raster:
+        raster.descriptions = names
+        _write_rows(raster, bands)
 
 
 def write_grid_netcdf(tiles: Iterable[xr.Dataset], path: Path) -> None:

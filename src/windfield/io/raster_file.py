@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ import pandas as pd
 
 from windfield.core.arrays import Array, distinct
 from windfield.core.errors import InputError
-from windfield.core.messages import Message, note
+from windfield.core.messages import Message, note, option
 from windfield.geo.blocks import block_sums, coarse_shape
 from windfield.geo.grid import Box, Grid
 from windfield.geo.land_cover import Colours
@@ -28,16 +29,37 @@ _CREDIT_TAGS = ("copyright", "credit")
 _LONGEST_CREDIT = 1000
 
 
-def _window(source: Any, box: Box) -> Any:
+def _projection(source: Any, path: PathLike, given: str | None) -> Any:
+    """The file's own projection, or else the one that is ``given``."""
+    from rasterio.crs import CRS
+    from rasterio.errors import CRSError
+
+    if not source.count or source.transform.is_identity:
+        raise InputError(
+            f"{path} states no projection or position. Save it as a GeoTIFF with both."
+        )
+    if source.crs:
+        return source.crs
+    if given is None:
+        raise InputError(
+            f"{path} states no projection. Give {option('Terrain.crs', form='EPSG:CODE')}."
+        )
+    try:
+        return CRS.from_user_input(f"EPSG:{given}" if given.isdigit() else given)
+    except CRSError:
+        raise InputError(
+            f"{option('Terrain.crs', given)} is not known. Give a code such as EPSG:28992."
+        ) from None
+
+
+def _window(source: Any, whole: Raster, box: Box) -> Any:
     from rasterio.windows import Window
 
-    meridian = (source.bounds.left + source.bounds.right) / 2 if source.crs.is_geographic else None
-    whole = Raster(np.zeros(0), source.crs.to_wkt(), tuple(~source.transform)[:6], (1, 1), meridian)
     grid = Grid.covering(box)
     cells = whole.cells_of(grid.places(np.arange(np.prod(grid.shape))))
     low = np.clip(np.floor(cells.min(axis=1)) - 2, 0, source.shape).astype(int)
     high = np.clip(np.ceil(cells.max(axis=1)) + 3, 0, source.shape).astype(int)
-    return Window(low[1], low[0], high[1] - low[1], high[0] - low[0]), meridian
+    return Window(low[1], low[0], high[1] - low[1], high[0] - low[0])
 
 
 def _cell_km(crs: str, transform: Any, shape: tuple[int, ...]) -> tuple[float, float]:
@@ -66,22 +88,40 @@ def _spans(start: int, length: int, side: int) -> list[tuple[int, int]]:
     return list(pairwise([start, *splits, start + length]))
 
 
+def stored_values(source: Any, stored: np.ma.MaskedArray) -> Array:
+    """What the stored numbers stand for, with NaN for declared no data."""
+    values: Array = stored.data.astype(np.float32, copy=False)
+    np.copyto(values, np.nan, where=np.ma.getmask(stored))
+    values *= source.scales[0]
+    values += source.offsets[0]
+    return values
+
+
 class RasterFile:
     """The first band of an open file, within a box.
 
-    ``shape`` is the rows and columns there, and ``cell_km`` the height and width of a cell.
+    ``shape`` is the rows and columns there, from the ``corner`` on, and ``cell_km`` the height and
+    width of a cell. ``frame`` says where the cells of the whole file lie.
     """
 
-    def __init__(self, source: Any, path: PathLike, box: Box) -> None:
-        if not source.crs or not source.count:
-            raise InputError(f"{path} states no projection. Save it as a GeoTIFF with one.")
+    def __init__(self, source: Any, path: PathLike, box: Box | None, crs: str | None) -> None:
+        from rasterio.windows import Window
+
+        projection = _projection(source, path, crs)
+        middle = (source.bounds.left + source.bounds.right) / 2
+        meridian = middle if projection.is_geographic else None
+        whole = Raster(
+            np.zeros(0), projection.to_wkt(), tuple(~source.transform)[:6], (1, 1), meridian
+        )
         self._source = source
-        self._window, self._meridian = _window(source, box)
+        self._window = _window(source, whole, box) if box else Window(0, 0, *source.shape[::-1])
+        self.corner = int(self._window.row_off), int(self._window.col_off)
         self.shape = int(self._window.height), int(self._window.width)
         if not all(self.shape):
-            raise InputError(f"{path} does not cover the stations. Check its projection.")
+            raise InputError(f"{path} does not cover the stations or sites. Check its projection.")
         self._transform = source.window_transform(self._window)
-        self.cell_km = _cell_km(source.crs.to_wkt(), self._transform, self.shape)
+        self.cell_km = _cell_km(whole.crs, self._transform, self.shape)
+        self.frame = replace(whole, cell_km=self.cell_km)
 
         self._tags = source.tags() | source.tags(1)
         self.name = Path(path).name
@@ -100,28 +140,21 @@ class RasterFile:
                 notes.append(note("credit", text[:_LONGEST_CREDIT]))
         return list(dict.fromkeys(notes))
 
-    def _values(self, stored: np.ma.MaskedArray) -> Array:
-        """What the stored numbers stand for, with NaN for declared no data."""
-        values: Array = stored.data.astype(np.float32, copy=False)
-        np.copyto(values, np.nan, where=np.ma.getmask(stored))
-        values *= self._source.scales[0]
-        values += self._source.offsets[0]
-        return values
-
     def _raster(self, values: Array, tall: float, wide: float) -> Raster:
         """Values whose cells each span so many of the file's rows and columns."""
         from rasterio import Affine
 
-        crs = self._source.crs.to_wkt()
         transform = self._transform * Affine.scale(wide, tall)
-        cell_km = _cell_km(crs, transform, values.shape)
-        return Raster(values, crs, tuple(~transform)[:6], cell_km, self._meridian)
+        cell_km = _cell_km(self.frame.crs, transform, values.shape)
+        return replace(self.frame, values=values, to_cell=tuple(~transform)[:6], cell_km=cell_km)
 
     def thinned(self, stride: int) -> Raster:
         """One cell in ``stride`` along each side, from an overview if the file has one."""
         rows, columns = coarse_shape(self.shape, (stride, stride))
         stored = self._source.read(1, window=self._window, out_shape=(rows, columns), masked=True)
-        return self._raster(self._values(stored), self.shape[0] / rows, self.shape[1] / columns)
+        return self._raster(
+            stored_values(self._source, stored), self.shape[0] / rows, self.shape[1] / columns
+        )
 
     def _pieces(self) -> Iterator[tuple[int, int, np.ma.MaskedArray]]:
         """Every stored cell, in pieces, each with its first row and column within the box."""
@@ -129,8 +162,7 @@ class RasterFile:
         tile_height, tile_width = self._source.block_shapes[0]
         width = tile_width * max(_PIECE_SIDE // tile_width, 1)
         height = tile_height * max(_PIECE_SIDE**2 // width // tile_height, 1)
-        top = int(self._window.row_off)
-        left = int(self._window.col_off)
+        top, left = self.corner
         down = _spans(top, self.shape[0], height)
         across = _spans(left, self.shape[1], width)
         for rows, columns in product(down, across):
@@ -143,7 +175,7 @@ class RasterFile:
             cells = stored.compressed()
             # Classes come in runs, and only the first cell of each needs sorting.
             firsts = np.append(cells[:1], cells[1:][cells[1:] != cells[:-1]])
-            values = self._values(np.ma.asarray(distinct(firsts)))
+            values = stored_values(self._source, np.ma.asarray(distinct(firsts)))
             yield values[np.isfinite(values)]
 
     def averaged(self, convert: Callable[[Array], Array], block: tuple[int, int]) -> Raster:
@@ -155,14 +187,16 @@ class RasterFile:
         if block == (1, 1):
             for row, column, stored in self._pieces():
                 height, width = stored.shape
-                totals[row : row + height, column : column + width] = convert(self._values(stored))
+                totals[row : row + height, column : column + width] = convert(
+                    stored_values(self._source, stored)
+                )
             return self._raster(totals, *block)
 
         counts = np.zeros(totals.shape, np.min_scalar_type(math.prod(block)))
         for row, column, stored in self._pieces():
             top, rows_before = divmod(row, block[0])
             left, columns_before = divmod(column, block[1])
-            values = convert(self._values(stored))
+            values = convert(stored_values(self._source, stored))
             sums, known = block_sums(values, block, (rows_before, columns_before))
             blocks = slice(top, top + sums.shape[0]), slice(left, left + sums.shape[1])
             totals[blocks] += sums
@@ -173,8 +207,8 @@ class RasterFile:
 
 
 @contextmanager
-def open_raster(path: PathLike, box: Box, notes: list[str]) -> Iterator[RasterFile]:
-    """The file within a box. What it says of itself is added to the ``notes``."""
+def opened(path: PathLike) -> Iterator[Any]:
+    """The file as rasterio reads it."""
     import rasterio
 
     if not Path(path).is_file():
@@ -185,8 +219,20 @@ def open_raster(path: PathLike, box: Box, notes: list[str]) -> Iterator[RasterFi
             rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES),
             rasterio.open(Path(path).resolve()) as source,
         ):
-            file = RasterFile(source, path, box)
-            notes.extend(file.notes())
-            yield file
+            yield source
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{path} is no readable raster ({error}). Save it as GeoTIFF.") from None
+
+
+@contextmanager
+def open_raster(
+    path: PathLike, box: Box | None, notes: list[str], crs: str | None = None
+) -> Iterator[RasterFile]:
+    """The file within a box, or all of it. What it says of itself is added to the ``notes``.
+
+    ``crs`` is its projection if it states none.
+    """
+    with opened(path) as source:
+        file = RasterFile(source, path, box, crs)
+        notes.extend(file.notes())
+        yield file

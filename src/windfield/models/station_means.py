@@ -45,17 +45,27 @@ class _Pairs:
         return np.asarray(self.table.reshape(periods, -1).take(cells, axis=1))
 
 
-def _wind_runs(network: Network) -> Array:
+def wind_runs(network: Network) -> Array:
     """Each station's share of its wind run from each sector, where a raster makes that matter.
 
     The wind run, and not the time, is what a sector adds to the mean speed.
     """
     runs = np.zeros((len(network), SECTORS))
-    if np.isfinite(places_of(network).log_roughness).any():
+    places = places_of(network)
+    if np.isfinite(places.log_roughness).any() or np.isfinite(places.rix).any():
         for row, speed in enumerate(network.speed):
             sectors = sector_numbers(network.direction[row], SECTORS)
             runs[row] = np.bincount(sectors, np.nan_to_num(speed), SECTORS)[:SECTORS]
     return ratio(runs, runs.sum(axis=1, keepdims=True))
+
+
+def mean_rose(runs: Array, records: Array) -> Array:
+    """Of the series' :func:`wind_runs`. Without directions, all sectors count alike."""
+    has_rose = np.isfinite(runs).all(axis=1)
+    if not has_rose.any():
+        return np.full(SECTORS, 1 / SECTORS)
+    # A short record has seen little of the climate's rose.
+    return np.asarray(np.average(runs[has_rose], axis=0, weights=records[has_rose]))
 
 
 @dataclass(frozen=True)
@@ -124,7 +134,7 @@ class StationMeans:
             tuple(reported),
             network.step,
             tuple(middles),
-            _wind_runs(network),
+            wind_runs(network),
         )
 
     def take(self, keep: Array) -> "StationMeans":
@@ -170,13 +180,8 @@ class StationMeans:
 
     @cached_property
     def rose(self) -> Array:
-        """Each sector's share of the wind run. Without directions, all sectors count alike."""
-        has_rose = np.isfinite(self._wind_runs).all(axis=1)
-        if not has_rose.any():
-            return np.full(SECTORS, 1 / SECTORS)
-        # A short record has seen little of the climate's rose.
-        records = self.records[0, has_rose]
-        return np.asarray(np.average(self._wind_runs[has_rose], axis=0, weights=records))
+        """Each sector's share of the wind run."""
+        return mean_rose(self._wind_runs, self.records[0])
 
     @cached_property
     def steps(self) -> Array:

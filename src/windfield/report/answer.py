@@ -34,7 +34,7 @@ _CARRIED = (
 )
 _MODEL_AGAINST_ITSELF = "That tests a model against itself, and says nothing of its own error."
 _SCOPE = (
-    "This is statistical screening. It models neither flow over terrain, obstacles nor wakes: "
+    "This is screening. Its flow over terrain is simple, and it has no obstacles or wakes: "
     "measure at the site before you invest."
 )
 

@@ -22,6 +22,7 @@ from windfield.network.marks import NOT_CONCURRENT, left_out_note
 from windfield.network.network import Network
 from windfield.network.provenance import joined, provenance
 from windfield.network.spatial import MIN_POSITIONS
+from windfield.study.close_up import close_ups
 from windfield.study.conditions.hubs import why_no_conditions
 from windfield.study.conditions.messages import CYCLONES
 from windfield.study.energy import Yields, site_energy
@@ -63,6 +64,9 @@ class Assessment:
         the profile; and the record's speed and net power at each time.
     extremes
         At each hub, as from :func:`windfield.extremes`. It keeps its own notes and warnings.
+    flow
+        With rasters, at the first six sites' hubs: as from :func:`windfield.flow`, with the
+        ``ground`` (m) and ``hub_speed`` (m/s) by km ``north`` and ``east`` of each.
     variograms
         By names such as "speed over space", as from :func:`windfield.variogram`.
     attrs
@@ -81,6 +85,7 @@ class Assessment:
     hub: xr.Dataset | None = None
     hub_series: xr.Dataset | None = None
     extremes: xr.Dataset | None = None
+    flow: xr.Dataset | None = None
 
     def __repr__(self) -> str:
         return f"<Assessment of {self.attrs['record']}>"
@@ -260,5 +265,6 @@ def assess(
         maps=maps.assign_attrs(attrs),
         validation=validation,
         variograms=variograms(),
+        flow=close_ups(question, layers, hub),
         _fine_map=None if preview is whole else replace(whole, attrs=attrs),
     )

@@ -30,6 +30,7 @@ from windfield.network.marks import assumed_height_warnings
 from windfield.network.network import Network, places_of
 from windfield.network.provenance import by_severity, joined, provenance
 from windfield.study.fitted import FittedStudy, Question, coordinates_of
+from windfield.study.flow import about_flow, about_given_roughness
 from windfield.study.gathering import lone_sources, masts_of
 from windfield.study.hub import hub_climate, hub_climates, hub_profile, hub_series
 from windfield.study.layers import Layers
@@ -317,7 +318,8 @@ def site_energy(
     law = installation.shear_law
     hubs = question.sites.at_height(installation.hub_height)
     winds = winds_at(question, sources, hubs, law)
-    messages = about_sources(sources, hubs, law, winds.opinions)
+    messages = about_sources(sources, hubs, law, winds.opinions) + about_flow(hubs, study.terrain)
+    messages += about_given_roughness(law)
 
     correlation = None
     if sources.network is not None:

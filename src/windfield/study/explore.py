@@ -47,7 +47,7 @@ class View:
         terrain = question.study.terrain
         # A suggested place is given to four decimals, and must be the very one that was judged.
         cells = grid.places(np.arange(np.prod(grid.shape))).round(4)
-        places = terrain.describe(Places.of(cells, question.height))
+        places = terrain.describe(Places.of(cells, question.height), grid.cell_km)
         found = question.layers().at(places, hub)
         layers = {name: found[name] for name in _SHOWN if name in found}
         # Where a raster ends, the map falls back on what it knows without it.

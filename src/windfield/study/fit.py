@@ -51,7 +51,9 @@ class Fit:
     @cached_property
     def surroundings(self) -> Surroundings:
         """What a place's surroundings do to the wind, in this record and this terrain."""
-        return Surroundings(self.means.profiles[0], network_complexity(self.means.stations))
+        means = self.means
+        complexity = network_complexity(means.stations)
+        return Surroundings(means.profiles[0], complexity, means.rose, self.is_interpolated)
 
     @cached_property
     @step("Fitting the hourly model")

@@ -38,6 +38,7 @@ from windfield.network.spatial import (
 )
 from windfield.study import covariates, gathering
 from windfield.study.fit import Fit
+from windfield.study.flow import about_flow
 from windfield.study.layers import Layers
 from windfield.transfer import messages as source_messages
 from windfield.transfer.sources import Sources
@@ -87,9 +88,10 @@ class Question:
 
         The sites are taken at ``height`` m, or without one at their own heights.
         """
+        places = self.sites if height is None else self.sites.at_height(height)
+        of_flow = about_flow(places, self.study.terrain)
         if not sources.masts and sources.background is None:
-            return {}
-        places = self.sites
+            return by_severity(of_flow)
         if not len(places):
             centre = Frame.around(places_of(self.fit.network))
             middle = Places.at(centre.latitude, centre.longitude, self.height)
@@ -100,7 +102,7 @@ class Question:
         if height is not None:
             places = places.at_height(height)
         opinions = sources.opinions(places, law)
-        messages = source_messages.about_sources(sources, places, law, opinions)
+        messages = source_messages.about_sources(sources, places, law, opinions) + of_flow
         if sources.background is not None and law is None:
             messages += source_messages.about_background(
                 sources.background, places, opinions.over_record(), "the period of the record"

@@ -11,6 +11,7 @@ from windfield.geo.sphere import Frame
 from windfield.height import constants
 from windfield.height.mean_profile import PeriodProfiles
 from windfield.height.surroundings import Surroundings
+from windfield.models.station_means import mean_rose, wind_runs
 from windfield.network.background import Background
 from windfield.network.network import DAY, Network, places_of
 from windfield.study.fit import Fit
@@ -95,7 +96,8 @@ def lone_sources(mast: Mast, background: Background | None, reference: Reference
     series = mast.series
     times = series.midpoints.to_numpy()[np.isfinite(series.speed).any(axis=0)]
     profile = PeriodProfiles(mast.place, [times], series.step)[0]
-    sources = Sources(Surroundings(profile, mast.complexity), None, [MastSource(mast)])
+    rose = mean_rose(wind_runs(series), np.isfinite(series.speed).sum(axis=1))
+    sources = Sources(Surroundings(profile, mast.complexity, rose), None, [MastSource(mast)])
     if background is None:
         return sources
     fullest = series.take(np.isfinite(series.speed).sum(axis=1).argmax(keepdims=True))

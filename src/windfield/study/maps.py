@@ -136,6 +136,7 @@ class _Rows:
     height: float
     outline: Region | None
     terrain: LoadedTerrain
+    cell_km: float = 0.0
     described: tuple[Places, Array] | None = None
 
     def cells(self) -> tuple[Places, Array]:
@@ -148,12 +149,19 @@ class _Rows:
             inside = self.outline.contains(cells)
         # One cell is always computed, so that an empty band still has every layer.
         places = Places.of(cells[inside] if inside.any() else cells[:1], self.height)
-        return self.terrain.describe(places), inside
+        return self.terrain.describe(places, self.cell_km), inside
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process is sent what the rasters show of these cells, and never the rasters."""
         described = self.cells() if self.terrain.has_rasters else self.described
-        return _Rows, (self.grid, self.height, self.outline, LoadedTerrain(), described)
+        return _Rows, (
+            self.grid,
+            self.height,
+            self.outline,
+            LoadedTerrain(),
+            self.cell_km,
+            described,
+        )
 
 
 @dataclass(frozen=True)
@@ -195,7 +203,7 @@ class GridMap:
         bands = []
         for top in range(0, rows, band_rows):
             grid = Grid(self.grid.latitude[top : top + band_rows], self.grid.longitude)
-            bands.append(_Rows(grid, self.height, self.outline, self.terrain))
+            bands.append(_Rows(grid, self.height, self.outline, self.terrain, self.grid.cell_km))
         without_rasters = replace(self, terrain=LoadedTerrain())
         return stream_tasks(without_rasters._tile, bands, "Mapping")
 

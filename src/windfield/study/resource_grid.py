@@ -94,7 +94,8 @@ def resource_grid(
     for northings in np.array_split(y, 1 + len(x) * len(y) // _CELLS_AT_A_TIME):
         eastings = np.tile(x, len(northings))
         latitude, longitude = to_degrees(eastings, np.repeat(northings, len(x)), crs)
-        places = question.study.terrain.describe(Places.at(latitude, longitude, question.height))
+        places = Places.at(latitude, longitude, question.height)
+        places = question.study.terrain.describe(places, (x[1] - x[0]) / 1000)
         bands.append(_cells(question, places, law))
 
     variables = {}

@@ -111,6 +111,8 @@ def assessment_summary(assessment: Assessment) -> dict[str, Any]:
         summary["hub"] = table_summary(assessment.hub, "site")
     if assessment.extremes is not None:
         summary["extremes"] = table_summary(assessment.extremes, "site")
+    if assessment.flow is not None:
+        summary["flow"] = table_summary(assessment.flow.drop_dims(["north", "east"]), "site")
     summary["variograms"] = []
     for found in (assessment.variograms or {}).values():
         whole = variogram_summary(found)

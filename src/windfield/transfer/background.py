@@ -13,6 +13,7 @@ from windfield.geo.places import Places
 from windfield.geo.raster import Raster
 from windfield.geo.sphere import nearby_weights, nearest
 from windfield.height import constants
+from windfield.height.flow import log_canopy_effect, log_mean_factor, over_hills
 from windfield.height.mean_profile import Surface
 from windfield.height.surroundings import Surroundings
 from windfield.height.uncertainty import aloft_share, exponent_sd
@@ -115,7 +116,7 @@ class BackgroundSource:
             surroundings,
             background.height,
             None,
-            places_of(series),
+            places_of(series).as_modelled(),
             means,
             variances,
             shares,
@@ -133,6 +134,11 @@ class BackgroundSource:
         profile = self.surroundings.profile
         return np.asarray(mean * profile.factor(Surface.of(places), heights, mean, places.height))
 
+    def _flow_factor(self, places: Places) -> Array:
+        """What the hills and any canopy do to the mean, which a model's grid smooths away."""
+        by_sector = np.log(over_hills(places)[0]) + log_canopy_effect(places)
+        return np.exp(log_mean_factor(by_sector, self.surroundings.rose))
+
     def _of_series(self, places: Places, guide: Guide) -> Array:
         """The mean, variance, share of the long term and height that the series give the places.
 
@@ -145,6 +151,7 @@ class BackgroundSource:
         facts = np.array([self.variances, self.long_term_shares, self.points.height])
         if not self.km_to(places).any() and len(self.points) == 1:
             mean = self._raised(places, self.points.height, np.repeat(self.means, len(places)))
+            mean *= self._flow_factor(places)
             return np.vstack([mean, np.repeat(facts, len(places), axis=1)])
         departures = np.log(self._raised(at_height, self.points.height, self.means))
         departures -= guide(at_height)
@@ -163,6 +170,8 @@ class BackgroundSource:
             mean, gap_variance, share, height = self._of_series(places, guide)
         else:
             mean = self._raised(places, self.height, self.raster.at(self.raster.cells_of(places)))
+            if min(self.raster.cell_km) > constants.FINEST_MODEL_KM:
+                mean *= self._flow_factor(places)
             gap_variance, share, height = 0.0, 1.0, self.height
 
         complexity = self.surroundings.complexity

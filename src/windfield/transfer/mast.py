@@ -15,6 +15,7 @@ from windfield.core.arrays import Array
 from windfield.core.units import DEFAULT_HEIGHT
 from windfield.geo.places import Places
 from windfield.height import constants
+from windfield.height.flow import Flow
 from windfield.height.hourly import SeriesExtrapolation, on_the_suns_clock
 from windfield.height.laws import ShearLaw
 from windfield.height.uncertainty import exponent_sd, shelter_errors
@@ -103,7 +104,7 @@ class Mast:
         place = replace(places_of(self.series)[0], names=np.array([self.name], object))
         if self.is_modelled:
             # A forest's own profile would take the wind of a whole grid cell far too high.
-            return replace(place, log_roughness=place.log_roughness * np.nan)
+            return place.as_modelled()
         return place
 
     @cached_property
@@ -133,6 +134,10 @@ class Mast:
         for row in np.argsort(distances, kind="stable"):
             np.copyto(direction, self.series.direction[row], where=np.isnan(direction))
         return direction
+
+    def flow_at(self, height: float) -> Flow:
+        """What the terrain does to the wind at a height in m above the mast."""
+        return Flow.at_sensors(self.place.at_height(height), 1 - self.complexity)
 
     def _weighed_levels(
         self, height: float, logs: Array, near: Array, fill: Array
@@ -179,6 +184,10 @@ class Mast:
         ]
         if law is None:
             raised = [step.raised(level.speed) for step, level in zip(steps, levels, strict=True)]
+            # A crest's speed-up fades with height, and a coast lies nearer.
+            for row, level in enumerate(levels):
+                if flow := self.flow_at(height) - self.flow_at(level.height):
+                    raised[row] = raised[row] * flow.factors(self.direction_at(level.height))
         else:
             raised = [level.speed * law.factor(height, level.height) for level in levels]
         speed = blended(np.column_stack(raised), near)

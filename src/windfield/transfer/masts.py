@@ -23,6 +23,7 @@ from windfield.core.units import DEFAULT_HEIGHT
 from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.height import constants
+from windfield.height.flow import Flow
 from windfield.height.footprint import EXPOSURE_KM, shared_exposure
 from windfield.height.laws import ShearLaw
 from windfield.height.surroundings import Surroundings
@@ -111,6 +112,24 @@ class MastSource:
         terrain = np.maximum(ramp(relief, constants.COMPLEX_RELIEF), self.mast.complexity)
         return input_model_errors(model_variance(places, self.mast.is_coarse, terrain))
 
+    def ends(self, places: Places) -> tuple[Places, Places]:
+        """The mast at the places' one height, and the places: each by the rasters that both have.
+
+        Otherwise a forest would end where its raster does. The mast has one row, or one for each.
+        """
+        own = self.mast.place.at_height(places.height[0])
+        is_alike = np.isnan(places.rix) == np.isnan(own.rix)
+        is_alike &= np.isnan(places.log_roughness[:, 0]) == np.isnan(own.log_roughness[:, 0])
+        if is_alike.all() or self.mast.is_modelled:
+            return own, places
+        own = own[np.zeros(len(places), int)]
+        return own.as_known_at(places), places.as_known_at(own)
+
+    def flow_to(self, places: Places, surroundings: Surroundings) -> Flow:
+        """What the terrain does to each sector's wind from the mast to places at one height."""
+        own, there = self.ends(places)
+        return surroundings.flow(there) - surroundings.flow(own)
+
     def roses_at(self, places: Places, law: ShearLaw | None) -> Roses:
         """The mast's own rose at each place's height."""
         heights, rows = np.unique(places.height, return_inverse=True)
@@ -180,9 +199,10 @@ class Masts:
         columns = []
         for source, log_mean, wind in zip(self.each, logs, regional, strict=True):
             # The way there and back is not exact, so the mast's own place sets the zero.
-            own = source.mast.place.at_height(places.height[0])
-            zero = self.surroundings.put_in(own, np.array([wind]))
-            there = self.surroundings.put_in(places, np.full(len(places), wind))
+            zero, there = (
+                self.surroundings.put_in(end, np.full(len(end), wind))
+                for end in source.ends(places)
+            )
             columns.append(log_mean + there - zero)
         return np.column_stack(columns)
 
@@ -248,7 +268,11 @@ class Masts:
         for source, own, log_mean, there in zip(self.each, owns, logs, carried.T, strict=True):
             relief = np.abs(source.relief_to(places))
             variance = (constants.CARRY_SD_OF_CHANGE * (there - log_mean)) ** 2
-            variance += (constants.CARRY_SD_PER_METRE * relief) ** 2
+            steeper = places.rix - source.mast.place.rix
+            per_metre = np.where(np.isnan(steeper), *constants.CARRY_SD_PER_METRE)
+            variance += (per_metre * relief) ** 2 + (
+                constants.SD_PER_RIX * np.nan_to_num(steeper)
+            ) ** 2
             is_unlike = (source.km_to(places) > source.reach_km) | (
                 relief > constants.CARRY_RELIEF[0]
             )

@@ -7,6 +7,7 @@ from windfield.core.errors import InputError
 from windfield.core.messages import Message, listing, note, option, warning
 from windfield.geo.places import Places
 from windfield.height.constants import CARRY_RELIEF, FARTHEST_MAST_KM
+from windfield.height.flow import log_canopy_effect, log_roughness_effect
 from windfield.height.laws import ShearLaw
 from windfield.height.surface import log_surface_effect
 from windfield.height.uncertainty import aloft_share
@@ -88,12 +89,14 @@ def _about_relief(sources: Sources, place: Places) -> list[Message]:
 def _about_surface(source: MastSource, place: Places) -> list[Message]:
     """Warn where a place's surface is not the one that a model's wind blows over."""
     contrast = (log_surface_effect(place) - log_surface_effect(source.mast.place))[0]
+    contrast += (log_roughness_effect(place) + log_canopy_effect(place)).mean()
     if not source.mast.is_modelled or abs(contrast) < _NOTABLE_CONTRAST:
         return []
     surface, change = ("rougher", "lowered") if contrast < 0 else ("smoother", "raised")
     text = (
         f"The surface around {place.names[0]} is {surface} than the open land or water at the "
-        f"model's point, so the wind was {change} by some {abs(contrast):.0%}. That is an estimate."
+        f"model's point, so the wind was {change} by some {abs(np.expm1(contrast)):.0%}. That is "
+        "an estimate."
     )
     return [warning("model-surface-differs", text)]
 

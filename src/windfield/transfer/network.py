@@ -8,6 +8,7 @@ from windfield.core.arrays import Array, ratio
 from windfield.geo.places import Places
 from windfield.geo.sphere import nearby_weights, nearest
 from windfield.height import constants
+from windfield.height.flow import Flow
 from windfield.height.footprint import at_measured_height, shared_exposure
 from windfield.height.laws import ShearLaw
 from windfield.height.mean_profile import Surface
@@ -125,6 +126,14 @@ class NetworkSource:
             to_median=median_over_mean(variance),
             is_unlike=is_unlike,
         )
+
+    def flow_to(self, places: Places) -> Flow:
+        """What the terrain does to each sector's wind, beyond what it did at the stations near."""
+        at_places = self.surroundings.flow(places)
+        if not at_places:
+            return at_places
+        rows, weights = nearby_weights(self.stations, places, _STATIONS_OF_A_ROSE)
+        return at_places - self.surroundings.flow(self.stations).mixed(rows, weights)
 
     def roses_at(self, places: Places) -> Roses:
         """The nearby stations' roses, by inverse distance; NaN if none has a vane."""

@@ -8,6 +8,7 @@ from windfield.climate.rose import sector_numbers
 from windfield.climate.weibull import Weibull, weibull_from_moments
 from windfield.core.arrays import Array, group_mean, known_mean, ratio
 from windfield.core.units import SECTORS
+from windfield.height.flow import Flow
 from windfield.transfer.shape import generic_output
 from windfield.transfer.weighing import blended
 
@@ -74,6 +75,20 @@ class Roses:
     def mixed(self, rows: Array, weights: Array) -> "Roses":
         """At other places, each a weighted mean of these ``rows``; both are place × neighbour."""
         return Roses(*(self._fields[:, rows] * weights[..., None]).sum(axis=2))
+
+    def through(self, flow: Flow) -> "Roses":
+        """With each sector sped up, and turned in part into its neighbour."""
+        if not flow:
+            return self
+        means = self.relative_means * np.exp(flow.log_factor)
+        moments = self.shares * [np.ones(means.shape), means, means**3 * self.pattern_factors]
+        turned = (flow.turning * SECTORS / 360).clip(-1, 1)
+        clockwise, anticlockwise = moments * turned.clip(0), moments * -turned.clip(None, 0)
+        moments += np.roll(clockwise, 1, -1) + np.roll(anticlockwise, -1, -1)
+        shares, runs, cubes = moments - clockwise - anticlockwise
+        means = np.where(shares > 0, ratio(runs, shares), means)
+        pattern_factors = np.where(runs > 0, ratio(cubes, shares * means**3), self.pattern_factors)
+        return Roses(shares, means / runs.sum(axis=1, keepdims=True), pattern_factors)
 
     def sector_winds(self, wind: Weibull) -> Weibull:
         """Each sector's wind. Together they have the mean of ``wind``, and yield its energy.

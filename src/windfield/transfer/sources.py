@@ -77,7 +77,10 @@ class Sources:
 
     def roses(self, places: Places, law: ShearLaw | None, opinions: Opinions) -> Roses:
         """The wind by sector at the places of these ``opinions``; NaN without any vane."""
-        parts = [source.roses_at(places, law) for source in self.masts]
+        parts = [
+            source.roses_at(places, law).through(source.flow_to(places, self.surroundings))
+            for source in self.masts
+        ]
         if self.network is not None:
-            parts.insert(0, self.network.roses_at(places))
+            parts.insert(0, self.network.roses_at(places).through(self.network.flow_to(places)))
         return Roses.joined(parts, opinions.weather_weights)

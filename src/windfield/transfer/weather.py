@@ -13,6 +13,7 @@ import numpy as np
 from windfield.core.arrays import Array, known_mean, ramp, ratio
 from windfield.geo.places import Places
 from windfield.height import constants
+from windfield.height.flow import Flow
 from windfield.height.laws import ShearLaw
 from windfield.models.any_height import AtAnyHeight
 from windfield.models.distribution import SpeedDistribution
@@ -70,12 +71,12 @@ def _of_network(
     if law is not None or not hours.series.network.has_hours:
         shares[:] = 0
     directions, direction_sds = velocity.direction, velocity.direction_sd
-    return [
-        Weather(
-            speed[row], directions[row], direction_sds[row], near[row].mean, height, shares[row]
-        )
-        for row, height in enumerate(below.height)
-    ]
+    found = []
+    for row, height in enumerate(below.height):
+        own = speed[row], directions[row], direction_sds[row], near[row].mean
+        flow = sources.network.flow_to((places if law is None else below)[row])
+        found.append(_through(Weather(*own, height, shares[row]), flow))
+    return found
 
 
 def _of_mast(source: MastSource, place: Places, law: ShearLaw | None, mean: float) -> Weather:
@@ -92,6 +93,15 @@ def _of_mast(source: MastSource, place: Places, law: ShearLaw | None, mean: floa
     # An error across the wind turns it by that share of a radian.
     direction_sd = np.full(len(scatter), np.degrees(on_the_way))
     return Weather(speed, wind.direction, direction_sd, factor * wind.base, wind.base_height)
+
+
+def _through(weather: Weather, flow: Flow) -> Weather:
+    """With each time sped up and turned by its direction. The mean stays, which has that in it."""
+    if not flow:
+        return weather
+    factors = flow.factors(weather.direction)
+    speed = weather.speed.times(factors).with_time_mean(known_mean(weather.speed.mean))
+    return replace(weather, speed=speed, direction=flow.turned(weather.direction))
 
 
 def _mixture(parts: list[Weather], means: Array, weights: Array, mean: float) -> Weather:
@@ -212,7 +222,8 @@ def site_winds(
             means[0] = known_mean(parts[0].speed.mean)
             mean *= (means[0] / weighed.means[row, 0]) ** weighed.weights[row, 0]
         for source, own in zip(sources.masts, means[len(parts) :], strict=True):
-            parts.append(_of_mast(source, places[row], law, own))
+            flow = source.flow_to(places[row], sources.surroundings)
+            parts.append(_through(_of_mast(source, places[row], law, own), flow))
 
         for column in np.flatnonzero(opinions.model_sd[row, : len(parts)]):
             parts[column] = _as_modelled(parts[column], record.has_hours)

@@ -88,7 +88,7 @@ def assess(
         settings = grid.arguments() | turbine.arguments() | background.arguments()
         gathering = Gathering(source, sites, downloads)
         settings |= assumptions.arguments(source, sites, gathering.own)
-        settings |= {"terrain": rasters.terrain(), "campaign": campaign.network(source)}
+        settings |= {"terrain": rasters.terrain(source.crs), "campaign": campaign.network(source)}
         network = gathering.completed(settings, output / "data")
         assessment = windfield.assess(
             network, sites, method=method, model=model, height=height, **settings

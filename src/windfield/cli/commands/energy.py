@@ -127,7 +127,7 @@ def energy(
         # The stations that are not asked for still serve as the long-term reference.
         gathering = Gathering(replace(source, only=None), sites, downloads)
         settings |= assumptions.arguments(source, sites, gathering.own)
-        settings["terrain"] = rasters.terrain()
+        settings["terrain"] = rasters.terrain(source.crs)
         settings["campaign"] = campaign.network(source)
         network = gathering.completed(settings)
         # A download is whole before the outputs are begun, since they are made from it.

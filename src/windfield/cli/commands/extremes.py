@@ -118,7 +118,7 @@ def extremes(
         gathering = None if maxima else Gathering(source, sites)
         given = assumptions.arguments(source, sites, gathering.own if gathering else maxima)
         given |= background.arguments()
-        given |= {"terrain": rasters.terrain(), "campaign": campaign.network(source)}
+        given |= {"terrain": rasters.terrain(source.crs), "campaign": campaign.network(source)}
         at_hub = dict(given)
         network = gathering.completed(at_hub) if gathering else maxima
         assert network is not None

@@ -95,7 +95,7 @@ def map(
         gathering = Gathering(source, sites)
         yields = assumptions.arguments(source, sites, gathering.own)
         settings |= background.arguments()
-        settings |= {"terrain": rasters.terrain(), "campaign": campaign.network(source)}
+        settings |= {"terrain": rasters.terrain(source.crs), "campaign": campaign.network(source)}
         # A reference asks for the layers of a turbine, so a download's serves only with one.
         if settings["turbine"] is None and settings["hub_height"] is None:
             network = gathering.completed(settings)

@@ -52,7 +52,7 @@ def predict(
         raise InputError("--save-model needs a file of its own, and any campaign among the inputs.")
     settings: dict[str, Any] = asdict(diurnal)
     with working("Predicting the series", scheduler), together():
-        around = {"terrain": rasters.terrain(), **background.arguments()}
+        around = {"terrain": rasters.terrain(source.crs), **background.arguments()}
         known = source.saved_model() or Gathering(source, sites).completed(around)
         if save_model and not isinstance(known, windfield.Model):
             known = windfield.fit(known, model=model or "auto", **settings)

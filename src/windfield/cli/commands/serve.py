@@ -58,7 +58,7 @@ def serve(
         settings = turbine.arguments() | background.arguments()
         gathering = Gathering(source, sites, downloads)
         settings |= assumptions.arguments(source, sites, gathering.own)
-        settings |= {"terrain": rasters.terrain(), "campaign": campaign.network(source)}
+        settings |= {"terrain": rasters.terrain(source.crs), "campaign": campaign.network(source)}
         network = gathering.completed(settings)
         of_study = {key: settings.pop(key) for key in _OF_THE_STUDY}
         study = windfield.Study(network, site=sites, **of_study)

@@ -52,7 +52,7 @@ def validate(
     if models := names(model):
         settings["models"] = _expanded(models, registry.MODELS)
     with working("Preparing the cross-validation", scheduler), together():
-        settings["terrain"] = rasters.terrain()
+        settings["terrain"] = rasters.terrain(source.crs)
         network = Gathering(source, None).completed(settings)
         result = windfield.validate(network, folds=folds, **settings)
         write(result, inputs, output, plot)

@@ -52,11 +52,15 @@ class SiteOptions(InputOptions):
 
     def table(self, source: SourceOptions) -> "pd.DataFrame | None":
         """All the sites, or None if none is given."""
+        return self.table_in(source.crs)
+
+    def table_in(self, crs: str | None) -> "pd.DataFrame | None":
+        """The same, where positions may be in this projection."""
         import pandas as pd
 
         from windfield.io.places import read_sites
 
-        parts = [read_sites(given, source.crs) for given in (self.sites, self.at) if given]
+        parts = [read_sites(given, crs) for given in (self.sites, self.at) if given]
         if not parts:
             return None
         sites = pd.concat(parts)

@@ -79,7 +79,9 @@ class SourceOptions(InputOptions):
         Text, option("Zone of timestamps without one, if another.", "ZONE")
     ] = None
     date_order: Annotated[Text, option("Order of day, month and year.", "dmy|mdy|ymd")] = None
-    crs: Annotated[Text, option("Projection of positions in tables.", "EPSG:CODE")] = None
+    crs: Annotated[
+        Text, option("Projection of positions, and of rasters without one.", "EPSG:CODE")
+    ] = None
     sensor_height: Annotated[Number, option("Height of sensors that have none: 10.", "M")] = None
     min_hour_coverage: Annotated[
         float, option("Share of an hour that short steps must fill.", "0..1")

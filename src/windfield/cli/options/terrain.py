@@ -39,7 +39,7 @@ class TerrainOptions:
         given = [self.dem, self.roughness, self.land_cover, self.land_cover_classes]
         return [Path(path) for path in [*given, *self._covariates.values()] if path]
 
-    def terrain(self) -> "Terrain":
+    def terrain(self, crs: str | None) -> "Terrain":
         """The rasters as the API takes them."""
         return windfield.Terrain(
             elevation=self.dem,
@@ -48,4 +48,5 @@ class TerrainOptions:
             land_cover_classes=self.land_cover_classes,
             covariates=self._covariates,
             elevation_unit=self.dem_unit,
+            crs=crs,
         )

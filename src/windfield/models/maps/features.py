@@ -11,6 +11,9 @@ import numpy as np
 
 from windfield.core.arrays import Array
 from windfield.geo.places import Places
+from windfield.height import constants
+from windfield.height.flow import log_canopy_effect, log_mean_factor, over_hills
+from windfield.height.uncertainty import shelter_share
 from windfield.models.maps.upwind import upwind_effects
 
 # Every subset of the features is fitted, so each further one doubles the work.
@@ -97,6 +100,18 @@ _BUILT_IN = (
 )
 
 
+def _hill_effects(rose: Array, places: Places) -> Array:
+    """The log of the mean speed-up, and that again as far as a place is near the ground."""
+    effect = log_mean_factor(np.log(over_hills(places)[0]), rose)
+    low = shelter_share(places.height) * constants.LOW_HILL_SHARE_SD / constants.HILL_SHARE_SD
+    return np.where(np.isnan(places.rix)[:, None], np.nan, np.column_stack([effect, low * effect]))
+
+
+def _canopy_effect(rose: Array, places: Places) -> Array:
+    effect = log_mean_factor(log_canopy_effect(places), rose) * shelter_share(places.height)
+    return np.where(np.isnan(places.fetch[:, 0, :1]), np.nan, effect[:, None])
+
+
 class _Standardised:
     """The user's columns, scaled so that their variances over the stations sum to 1.
 
@@ -141,7 +156,10 @@ def features_of(stations: Places, rose: Array) -> list[Feature]:
     """
     upwind = partial(upwind_effects, rose)
     roughness = Feature("roughness", upwind, _ROUGHNESS_PRIOR_SD, _ROUGHNESS_PRIOR_CHANCE)
-    offered = (*_BUILT_IN, roughness)
+    # Physics has put these in already. Their coefficients say how much of that is not real.
+    hills = Feature("hills", partial(_hill_effects, rose), constants.HILL_SHARE_SD, 1.0, True)
+    canopy = Feature("canopy", partial(_canopy_effect, rose), constants.CANOPY_SHARE_SD, 1.0, True)
+    offered = (*_BUILT_IN, roughness, hills, canopy)
     features = [feature for feature in offered if is_usable(feature.values(stations))]
 
     own = usable_covariates(stations)

@@ -9,10 +9,8 @@ import numpy as np
 from windfield.core.arrays import Array
 from windfield.core.units import DEFAULT_HEIGHT
 from windfield.geo.places import Places
+from windfield.terrain_flow.roughness import FRICTION_EXPONENT
 
-# Under one wind aloft, the friction velocity grows with this power of the roughness length, as in
-# the terrain factor of EN 1991-1-4.
-_FRICTION_EXPONENT = 0.07
 # In m. The log law holds only from five roughness lengths up.
 _GREATEST_ROUGHNESS = DEFAULT_HEIGHT / 5
 # Distance × (local, regional). The first two footprints count by the fetch that they cover: 0 to
@@ -23,7 +21,7 @@ _LOCAL_AND_REGIONAL = np.array([[1 / 3, 0], [2 / 3, 0], [0, 1]])
 def _relative_speed(log_roughness: Array) -> Array:
     """z₀^0.07 ln(10 m / z₀), to which the speed at 10 m over uniform ground is proportional."""
     roughness = np.minimum(np.exp(log_roughness), _GREATEST_ROUGHNESS)
-    friction_velocity = roughness**_FRICTION_EXPONENT
+    friction_velocity = roughness**FRICTION_EXPONENT
     return np.asarray(friction_velocity * np.log(DEFAULT_HEIGHT / roughness))
 
 

@@ -40,7 +40,8 @@ HOURS = [hour + 0.5 for hour in range(24)]
 _OPENING_TIMES = 240
 
 
-def _polar(traces: list[dict[str, Any]], legend: str) -> Figure:
+def polar(traces: list[dict[str, Any]], legend: str) -> Figure:
+    """Percentages by the direction that the wind comes from."""
     compass = {
         "direction": "clockwise",
         "rotation": 90,
@@ -74,7 +75,7 @@ def rose(climate: Climate) -> Figure:
     calm = climate["calm_share"]
     unknown = climate["unknown_direction_share"]
     rest = {"text": f"Calm {calm:.1%}, no direction {unknown:.1%}", "showarrow": False}
-    drawn = _polar(traces, "m/s")
+    drawn = polar(traces, "m/s")
     drawn["layout"]["annotations"] = [rest | {"x": 1, "y": -0.12, "xanchor": "center"}]
     return drawn
 
@@ -82,7 +83,7 @@ def rose(climate: Climate) -> Figure:
 def energy_rose(climate: Climate) -> Figure:
     """Share of the wind's energy by direction."""
     petals = {"theta": rounded(climate["sector"]), "r": rounded(100 * climate["energy_rose"])}
-    return _polar([{"type": "barpolar", "name": "Energy", **petals}], "")
+    return polar([{"type": "barpolar", "name": "Energy", **petals}], "")
 
 
 def distribution(climate: Climate) -> Figure:

@@ -14,6 +14,7 @@ from windfield.report.sections.climate import (
 )
 from windfield.report.sections.conditions import conditions_section
 from windfield.report.sections.energy import energy_section
+from windfield.report.sections.flow import flow_section
 from windfield.report.sections.inputs import inputs_section
 from windfield.report.sections.maps import map_section
 from windfield.report.sections.network import network_section
@@ -37,6 +38,8 @@ def _of_assessment(found: Assessment) -> Iterator[Section]:
     else:
         yield lacking("sites", "The sites")
     yield energy_section(found.energy) if found.energy else lacking("energy", "Energy")
+    if found.flow:
+        yield flow_section(found.flow)
     if found.extremes:
         yield conditions_section(found.extremes, with_warnings=True)
     elif found.energy:
@@ -68,6 +71,8 @@ def sections(result: Assessment | Validation | xr.Dataset) -> list[Section]:
     if isinstance(result, xr.Dataset):
         if "v50" in result:
             return [conditions_section(result)]
+        if "speed_up" in result:
+            return [flow_section(result)]
         if "station" in result.dims:
             return [station_section(result), network_section(result)]
         if "variogram" in result.dims:

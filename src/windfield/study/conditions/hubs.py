@@ -15,6 +15,7 @@ from windfield.core.units import SECTORS
 from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.height.constants import GIVEN_EXPONENT_SD, MEASURED_EXPONENT_SD
+from windfield.height.flow import Flow
 from windfield.height.footprint import exposure_radii
 from windfield.height.laws import PowerLaw, ShearLaw
 from windfield.height.masts import nearest_series
@@ -163,6 +164,7 @@ def _storm_to_hub(
     """The factor from a sensor up to the hub, its standard deviation as a share, and its source."""
     rise = abs(np.log(hub_height / sensor.height[0]))
     sd, source = GIVEN_EXPONENT_SD * rise, "the given law"
+    of_terrain = 1.0
     if law is None:
         measured = storm_shear(mast.speed, places_of(mast).height)
         if np.isfinite(measured):
@@ -171,7 +173,10 @@ def _storm_to_hub(
         else:
             law = neutral_law(sensor)
             sd, source = lone_sensor_sd(sensor, hub_height), "the log law of neutral air"
-    return law.factor(hub_height, sensor.height).item(), sd, source
+            # A crest's speed-up fades with height in a storm too.
+            flow = Flow.at_sensors(sensor.at_height(hub_height)) - Flow.at_sensors(sensor)
+            of_terrain = float(np.exp(flow.log_factor.mean()))
+    return of_terrain * law.factor(hub_height, sensor.height).item(), sd, source
 
 
 def _carried(
@@ -185,6 +190,9 @@ def _carried(
     weighed = opinions.over_record()
     own = leading.own_opinion(height, law, np.zeros(0, int)).mean
     factor = float((weighed.measured_mean / own)[0])
+    if flow := leading.flow_to(question.sites[row].at_height(height), sources.surroundings):
+        wind = leading.mast.at(height, law)
+        factor *= flow.storm_over_mean(wind.speed, wind.direction)
     return leading.mast.name, factor, float(np.sqrt(weighed.site_variance[0]))
 
 

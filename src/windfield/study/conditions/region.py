@@ -51,6 +51,7 @@ class RegionalStorms:
 
     def __init__(self, fit: Fit, request: Request) -> None:
         self._request = request
+        self._network = fit.network
         self._stations = places_of(fit.network)
         self._profile = fit.means.profiles[0]
         self._log_means = corrected_means(fit.means.whole_record())[0][0]
@@ -118,6 +119,9 @@ class RegionalStorms:
             by_height = self._log_storm_over_mean(hub, weighed.mean)
         else:
             by_height = self._log_storm_over_mean(below, mean_below)
+        if flow := sources.network.flow_to(hub):
+            speed, direction = self._network.speed[rows[0]], self._network.direction[rows[0]]
+            by_height += np.log(flow.storm_over_mean(speed, direction))
         median = weighed.mean * weighed.to_median
         log_index = np.log(median) + log_ratio[0] + by_height
         variance = weighed.variance + ratio_variance[0]

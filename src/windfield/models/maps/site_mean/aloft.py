@@ -53,11 +53,15 @@ class Aloft(KrigedTrend):
         variances: Array,
         features: list[Feature],
         profile: MeanProfile,
+        rose: Array,
     ) -> None:
         self._complexity = network_complexity(stations)
-        self._surroundings = Surroundings(profile, self._complexity)
+        self._surroundings = Surroundings(profile, self._complexity, rose, of_stations=True)
         self._exponent_sd = float(np.median(exponent_sd(stations, self._complexity)))
-        features = [_aloft(feature, stations) for feature in features]
+        # Beside the hills, plain elevation only carries the calm of high valleys up to crests.
+        has_hills = any(feature.name == "hills" for feature in features)
+        unused = ("canopy", "elevation") if has_hills else ("canopy",)
+        features = [_aloft(feature, stations) for feature in features if feature.name not in unused]
         super().__init__(stations, logs, variances, features, self._exponent_sd)
 
     def _take_out(self, logs: Array) -> Array:
@@ -94,4 +98,6 @@ class Aloft(KrigedTrend):
         # A forest or a hill among the stations' open fields has a less certain profile of its own.
         own_exponent_variance = exponent_sd(places, self._complexity) ** 2 - self._exponent_sd**2
         variance += np.maximum(own_exponent_variance, 0) * contrast[:, -1] ** 2
+        steep = constants.SD_PER_RIX * np.nan_to_num(places.rix) * (1 - self._complexity)
+        variance += (steep * (1 - shelter_share(places.height))) ** 2
         return self._surroundings.put_in(places, reduced + unsheltering), variance

@@ -39,6 +39,7 @@ class SiteMeanModel:
         self.stations = stations
         self.logs = logs
         self.variances = variances
+        self._rose = rose
         self.features = features_of(stations, rose)
         self._fits: dict[bytes, NearGround] = {}
         self._fits_aloft: dict[bytes, Aloft] = {}
@@ -51,7 +52,9 @@ class SiteMeanModel:
         key = wanted.tobytes()
         if key not in self._fits:
             features = self._picked(wanted)
-            self._fits[key] = NearGround(self.stations, self.logs, self.variances, features)
+            self._fits[key] = NearGround(
+                self.stations, self.logs, self.variances, features, self._rose
+            )
         return self._fits[key]
 
     def _aloft(self, wanted: Array) -> Aloft:
@@ -59,7 +62,12 @@ class SiteMeanModel:
         key = wanted.tobytes()
         if key not in self._fits_aloft:
             self._fits_aloft[key] = Aloft(
-                self.stations, self.logs, self.variances, self._picked(wanted), self.profiles[0]
+                self.stations,
+                self.logs,
+                self.variances,
+                self._picked(wanted),
+                self.profiles[0],
+                self._rose,
             )
         return self._fits_aloft[key]
 
