@@ -19,9 +19,9 @@ _NEAR_BEARINGS = np.array([-1, 0, 1]) / 3
 # The others are Gaussians whose standard deviation is this share of their distance. So they
 # overlap their neighbours, and 2% of their weight lies downwind.
 _SD_OVER_DISTANCE = 0.5
-# A ring's sector is sampled at four points. Farther out they lie so far apart that each is a mean.
-_SMOOTHED_FROM_KM = 1.0
-_SD_OVER_OUTER_EDGE = 3 / 32
+# A ring's sector is sampled at four points. Farther out they lie so far apart that each is a mean,
+# under a Gaussian of so many km. Other footprints have those means already.
+_RING_SMOOTHING_KM = (0, 0, 0, 0, 0, 0.3, 1, 1)
 
 
 def _steps(raster: Raster, places: Positions) -> tuple[Array, Array, Array]:
@@ -56,10 +56,9 @@ def fetch_log_roughness(log_roughness: Raster, places: Positions, around: Array)
     """The mean log of the roughness length in m in each ring: ring × sector × place."""
     steps = _steps(log_roughness, places)
     rings = []
-    for inner, outer in pairwise(np.append(0, RING_EDGES / 1000)):
-        smooth = log_roughness
-        if outer > _SMOOTHED_FROM_KM:
-            smooth = log_roughness.mean(_SD_OVER_OUTER_EDGE * outer)
+    edges = pairwise(np.append(0, RING_EDGES / 1000))
+    for (inner, outer), km in zip(edges, _RING_SMOOTHING_KM, strict=True):
+        smooth = log_roughness.mean(km) if km else log_roughness
         samples = [
             _ring(smooth, steps, inner + share * (outer - inner), turn)
             for share in (0.25, 0.75)
