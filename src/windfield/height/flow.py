@@ -172,3 +172,12 @@ def log_canopy_effect(places: Places) -> Array:
     above = np.maximum(heights - displacement, constants.LEAST_SHARE_ABOVE_CANOPY * heights)
     effect[rows] = _log_speed(above, rings) - _log_speed(heights, _cleared(rings))
     return effect
+
+
+def log_effect_within_canopy(places: Places) -> Array:
+    """The same, as far as a place itself lies among trees or roofs.
+
+    On open ground near them, a network's stations show what they do.
+    """
+    within = np.nan_to_num(ramp(own_roughness(places), roughness.CLOSING_ROUGHNESS))
+    return np.asarray(within[:, None] * log_canopy_effect(places))

@@ -31,7 +31,7 @@ _LEAST_HEIGHT = 3.0
 # It is assumed that they close to a canopy between these roughness lengths in m.
 _CANOPY_IN_ROUGHNESS = 10.0
 _DISPLACED_SHARE = 2 / 3
-_CLOSING_ROUGHNESS = (0.3, 0.5)
+CLOSING_ROUGHNESS = (0.3, 0.5)
 
 
 def _log_law(heights: Array, roughness: Array) -> Array:
@@ -84,5 +84,5 @@ def log_speed(heights: Array, rings: Array, far: Array) -> Array:
 
 def displacement_height(roughness: Array) -> Array:
     """In m: how far the canopy on ground of this roughness length lifts the profile."""
-    canopy = _CANOPY_IN_ROUGHNESS * roughness * ramp(roughness, _CLOSING_ROUGHNESS)
+    canopy = _CANOPY_IN_ROUGHNESS * roughness * ramp(roughness, CLOSING_ROUGHNESS)
     return np.asarray(_DISPLACED_SHARE * canopy)

@@ -12,7 +12,7 @@ import numpy as np
 from windfield.core.arrays import Array
 from windfield.geo.places import Places
 from windfield.height import constants
-from windfield.height.flow import log_canopy_effect, log_mean_factor, over_hills
+from windfield.height.flow import log_effect_within_canopy, log_mean_factor, over_hills
 from windfield.height.uncertainty import shelter_share
 from windfield.models.maps.upwind import upwind_effects
 
@@ -108,7 +108,7 @@ def _hill_effects(rose: Array, places: Places) -> Array:
 
 
 def _canopy_effect(rose: Array, places: Places) -> Array:
-    effect = log_mean_factor(log_canopy_effect(places), rose) * shelter_share(places.height)
+    effect = log_mean_factor(log_effect_within_canopy(places), rose) * shelter_share(places.height)
     return np.where(np.isnan(places.fetch[:, 0, :1]), np.nan, effect[:, None])
 
 

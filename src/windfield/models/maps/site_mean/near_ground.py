@@ -8,7 +8,7 @@ from windfield.core.arrays import Array
 from windfield.geo.places import Places
 from windfield.geostat.variogram import model_against_data
 from windfield.height import constants
-from windfield.height.flow import log_canopy_effect, log_mean_factor, over_hills
+from windfield.height.flow import log_effect_within_canopy, log_mean_factor, over_hills
 from windfield.height.surface import log_law_rise, overshoot
 from windfield.models.maps.features import Feature
 from windfield.models.maps.site_mean.kriged_trend import KrigedTrend
@@ -27,7 +27,7 @@ class NearGround(KrigedTrend):
         super().__init__(stations, logs, variances, features, constants.GIVEN_EXPONENT_SD)
 
     def _log_flow(self, places: Places) -> Array:
-        by_sector = np.log(over_hills(places)[0]) + log_canopy_effect(places)
+        by_sector = np.log(over_hills(places)[0]) + log_effect_within_canopy(places)
         return log_mean_factor(by_sector, self._rose)
 
     def _take_out(self, logs: Array) -> Array:
