@@ -7,8 +7,10 @@ import warnings
 import windfield
 from benchmarks import (
     accuracy,
+    calibration,
     combinations,
     extremes,
+    farms,
     faults,
     flow,
     hub_height,
@@ -36,6 +38,8 @@ GROUPS = {
         combinations,
         stand_ins,
         sources,
+        calibration,
+        farms,
     )
 } | {"hub": hub_height.CASES}
 CASES = {case.__name__: case for cases in GROUPS.values() for case in cases}

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from windfield.api.save import load, save
     from windfield.api.stats import draw, stats
     from windfield.api.study import Study
-    from windfield.api.validate import validate
+    from windfield.api.validate import validate, validate_sites
     from windfield.api.variogram import variogram
     from windfield.core.tasks import cluster
     from windfield.io.rasters import Terrain
@@ -68,6 +68,7 @@ _HOMES = {
     "simulate": "network.simulate",
     "stats": "api.stats",
     "validate": "api.validate",
+    "validate_sites": "api.validate",
     "variogram": "api.variogram",
 }
 
@@ -107,6 +108,7 @@ __all__ = [
     "simulate",
     "stats",
     "validate",
+    "validate_sites",
     "variogram",
 ]
 

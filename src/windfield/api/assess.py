@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from windfield.api import docstrings
+from windfield.api.backgrounds import AtlasLike
 from windfield.api.docstrings import documented
 from windfield.api.download import Downloads
 from windfield.api.read import read
@@ -50,6 +51,9 @@ def assess(
     long_term: str = "network",
     background: Network | PathLike | None = None,
     background_height: float | None = None,
+    background_model: str | None = None,
+    atlas: AtlasLike = None,
+    atlas_height: float | None = None,
     download: bool | PathLike = False,
 ) -> Assessment:
     """Run every step, for the region and for each site. :func:`save` writes the report.

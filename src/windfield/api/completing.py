@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from windfield.api.arguments import checked
+from windfield.api.backgrounds import AtlasLike
 from windfield.api.download import DEFAULT_STATIONS, Downloads, fetched, period_of
 from windfield.api.read import read
 from windfield.core.errors import InputError
@@ -45,6 +46,7 @@ class Inputs:
     campaign: Network | None = None
     reference: Network | None = None
     background: Network | PathLike | None = None
+    atlas: AtlasLike = None
     wants_reference: bool = True
     wants_background: bool = True
     _scratch: _Scratch | None = None
@@ -150,6 +152,8 @@ def from_downloads(given: Inputs, found: Downloads, wishes: Wishes | None = None
             network = _reanalysis_alone(given, reanalysis, _positions(network))
         except InputError as error:
             raise InputError(" ".join([str(error), *found.attrs["warnings"]])) from None
+    if given.atlas is None and given.wants_background:
+        given = replace(given, atlas=found.atlas or None)
     return _with_reanalysis(_with_terrain(given, found.terrain), found.told(network), reanalysis)
 
 
@@ -201,7 +205,9 @@ def with_downloads(given: Inputs, folder: PathLike | None, wishes: Wishes | None
         given = replace(given, _scratch=scratch)
         folder = scratch.path
     reanalysis = wishes.reanalysis if wants_model else None
-    found = fetched(folder, sites, others, _period(given, wishes), stations, rasters, reanalysis)
+    atlas = given.wants_background and given.atlas is None
+    period = _period(given, wishes)
+    found = fetched(folder, sites, others, period, stations, rasters, reanalysis, atlas)
     return from_downloads(given, found, wishes)
 
 

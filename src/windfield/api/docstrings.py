@@ -46,6 +46,12 @@ PARAMETERS = {
         by their errors: a raster of long-term mean speed in m/s; or series at or near the site, as
         a file or from :func:`read`. One without a position stands at the site.""",
     "background_height": "The background's height above ground in m, unless its series state it.",
+    "background_model": """Whose wind the background is: "era5" or "merra2", whose bias in each
+        terrain is then corrected, or "other". A series whose file names its model needs none.""",
+    "atlas": """The Global Wind Atlas, or another that knows the terrain, as a further opinion: a
+        raster of long-term mean speed in m/s, a mapping from heights in m to such rasters, or a
+        .lib file. Cells over 5 km have no hills in them, and are given those.""",
+    "atlas_height": "The atlas's height above ground in m; else 100.",
     "download": """Whether to fetch what the inputs lack, as :func:`download` does; or the folder to
         keep those files in. Without it, and with a network, no request is made.""",
     "output": """A .tif or .nc file, to which a grid of any size is written tile by tile. What is
@@ -77,6 +83,8 @@ MODEL_OPTIONS = """For im1 to im3 and two-step: ``harmonics``, the L of the day'
     ``smoothness`` (1)."""
 MAP_TURBINE = """As in :func:`energy`. It, or any argument about it, adds the long-term layers
     ``hub_speed`` (m/s) and ``capacity_factor``."""
+MEASURED_SITES = """A table or a file of masts or farms: ``latitude``, ``longitude``, ``height`` in m,
+    and the measured mean ``speed`` in m/s. Those of one ``group``, such as a farm, count once."""
 EXTREMES_METHOD = """"annual-maxima" or "storms". "auto" takes the former from 15 whole years."""
 GRID_HEIGHT = "The grid's height above ground, in m."
 GRID_CELL = "The side of a cell in km; else there are 100 along the grid."
@@ -109,6 +117,10 @@ RESULTS = {
         ``sector_k`` and ``sector_c``. :func:`save` writes it as .wrg.""",
     "validation": """Validation
         The observed and predicted speeds in m/s at the stations left out, and their scores.""",
+    "site_scores": """xarray.Dataset
+        By ``site``: the ``measured_speed``, and the estimated ``mean_speed`` over the record with its
+        90% interval (m/s); ``log_error``, which is ln(estimate / measured), and its stated standard
+        deviation ``log_sd``. ``attrs["scores"]`` has their ``bias``, ``rms`` and ``coverage90``.""",
     "assessment": """Assessment
         The stations' and sites' climates, maps, series, energy, validation and variograms.
         :func:`save` writes it to a folder, with the report.""",

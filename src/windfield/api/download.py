@@ -1,4 +1,4 @@
-"""Stations, terrain and a reanalysis from public services."""
+"""Stations, terrain, a reanalysis and a wind atlas from public services."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -76,6 +76,12 @@ class Downloads:
         """The rasters of elevation and roughness, as far as they could be had."""
         return Terrain(elevation=self._file(names.ELEVATION), roughness=self._file(names.ROUGHNESS))
 
+    @property
+    def atlas(self) -> dict[float, Path]:
+        """The Global Wind Atlas's rasters of mean speed, by their heights in m."""
+        files = {height: self._file(name) for height, name in names.ATLASES.items()}
+        return {height: path for height, path in files.items() if path is not None}
+
     def network(self, **options: Any) -> Network | None:
         """The stations, read with the ``options`` of :func:`read`; None if there are none."""
         observations = self._file(names.OBSERVATIONS)
@@ -121,6 +127,7 @@ def fetched(
     stations: int,
     rasters: tuple[bool, bool],
     reanalysis: str | None,
+    atlas: bool,
 ) -> Downloads:
     """Check a request against the limits, and carry it out. ``rasters``: elevation, roughness."""
     from windfield.downloads.folder import Request, download_to
@@ -142,7 +149,7 @@ def fetched(
             f"Terrain is downloaded for up to {_WIDEST_NETWORK // 2} km around the sites, and some "
             f"stations lie farther. Leave those out with {option('bbox')}."
         )
-    download_to(Path(folder), Request(sites, others, *period, stations, *rasters, source))
+    download_to(Path(folder), Request(sites, others, *period, stations, *rasters, source, atlas))
     return Downloads(folder)
 
 
@@ -155,6 +162,7 @@ def fetched(
     terrain="Whether to fetch elevation and land cover.",
     reanalysis=""""merra2" from NASA POWER; "era5" from Open-Meteo, whose free service is for
         non-commercial use only; or None.""",
+    atlas="Whether to fetch the Global Wind Atlas within 25 km of the sites, from 50 to 200 m.",
 )
 def download(
     sites: SitesLike,
@@ -165,8 +173,9 @@ def download(
     stations: int = DEFAULT_STATIONS,
     terrain: bool = True,
     reanalysis: str | None = "merra2",
+    atlas: bool = True,
 ) -> Downloads:
-    """Fetch the stations, the terrain and a reanalysis around sites, as ordinary files.
+    """Fetch the stations, the terrain, a reanalysis and an atlas around sites, as ordinary files.
 
     All goes through a cache, in WINDFIELD_CACHE or the user's cache folder. So a second call asks
     for nothing, and an interrupted one resumes.
@@ -194,7 +203,9 @@ def download(
     """
     places = read_sites(sites)
     period = period_of(start, end)
-    found = fetched(folder, places, places[:0], period, stations, (terrain, terrain), reanalysis)
+    found = fetched(
+        folder, places, places[:0], period, stations, (terrain, terrain), reanalysis, atlas
+    )
     warn(found.attrs["warnings"])
     return found
 

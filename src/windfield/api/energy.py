@@ -6,6 +6,7 @@ import xarray as xr
 
 from windfield.api import docstrings
 from windfield.api.arguments import as_list, checked, read_installation
+from windfield.api.backgrounds import AtlasLike
 from windfield.api.completing import Inputs, completed
 from windfield.api.docstrings import documented
 from windfield.api.download import Downloads
@@ -44,6 +45,9 @@ def energy(
     long_term: str = "network",
     background: Network | PathLike | None = None,
     background_height: float | None = None,
+    background_model: str | None = None,
+    atlas: AtlasLike = None,
+    atlas_height: float | None = None,
     terrain: Terrain | None = None,
     campaign: Network | None = None,
     download: bool | PathLike = False,
@@ -78,6 +82,7 @@ def energy(
         campaign,
         reference,
         background,
+        atlas,
         wants_reference=long_term != "none",
         wants_background=installation.shear_law is None,
     )
@@ -93,6 +98,9 @@ def energy(
         long_term=long_term,
         background=given.background,
         background_height=background_height,
+        background_model=background_model,
+        atlas=given.atlas,
+        atlas_height=atlas_height,
     )
     return published(study._energy(places, installation, neighbours=network).energy)
 
@@ -117,6 +125,9 @@ def resource_grid(
     long_term: str = "network",
     background: Network | PathLike | None = None,
     background_height: float | None = None,
+    background_model: str | None = None,
+    atlas: AtlasLike = None,
+    atlas_height: float | None = None,
     campaign: Network | None = None,
     sites: SitesLike = None,
 ) -> xr.Dataset:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from windfield.api import docstrings
 from windfield.api.arguments import extremes_request
+from windfield.api.backgrounds import AtlasLike
 from windfield.api.docstrings import documented
 from windfield.api.publishing import published
 from windfield.api.read import read
@@ -97,6 +98,9 @@ def extremes(
     long_term: str = "network",
     background: Network | PathLike | None = None,
     background_height: float | None = None,
+    background_model: str | None = None,
+    atlas: AtlasLike = None,
+    atlas_height: float | None = None,
     unit: str | None = None,
 ) -> xr.Dataset:
     """The 50-year wind and other return periods; at a hub, also the indicative IEC class.
@@ -117,7 +121,8 @@ def extremes(
     records = _network_of(network, of, unit)
     request = extremes_request(records, of, method, return_periods)
     if sites is None and hub_height is None:
-        of_hubs = shear, roughness_length, campaign, reference, background, background_height
+        of_models = background, background_height, background_model, atlas, atlas_height
+        of_hubs = shear, roughness_length, campaign, reference, *of_models
         if any(value is not None for value in of_hubs) or terrain not in (None, Terrain()):
             raise InputError(
                 "A shear, rasters, a campaign, a reference and a background lead to a hub. Give "

@@ -1,36 +1,21 @@
 """Gathering a study's inputs. All reading of files ends here, before anything is computed."""
 
-import os
-from dataclasses import replace
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from windfield.api.arguments import checked
-from windfield.api.read import read
-from windfield.core.checks import check_between, check_choice
+from windfield.core.checks import check_choice
 from windfield.core.errors import InputError
 from windfield.core.messages import listing, option, prefixed
 from windfield.energy_yield import mcp
 from windfield.energy_yield.air import with_elevations_from_pressure
 from windfield.geo.terrain import LoadedTerrain
-from windfield.io.background import (
-    RASTER_SUFFIXES,
-    band_background,
-    raster_background,
-    series_background,
-)
-from windfield.io.netcdf_input.atlas import read_atlas
 from windfield.io.places import SitesLike, read_sites
 from windfield.io.rasters import Terrain, load_terrain
-from windfield.io.sources import PathLike
 from windfield.models.registry import Choices
-from windfield.network.background import SeriesBackground
 from windfield.network.campaign import with_campaign
 from windfield.network.marks import are_lone_model_points, require_real_dates
-from windfield.network.network import Network, places_of, standing_at
-from windfield.network.provenance import by_severity
+from windfield.network.network import Network, places_of
 from windfield.network.quality.air import with_checked_pressures
 from windfield.study.fitted import FittedStudy
 
@@ -103,37 +88,4 @@ def load_study(
     elif "pressure" in network.data:
         network = with_checked_pressures(network, rasters.describe(places_of(network)).ground_level)
     network = network.noting(notes)
-    return FittedStudy(network, rasters, choices, masts, reference, long_term, None, campaign)
-
-
-def with_background(
-    study: FittedStudy, given: Network | PathLike | None, height: float | None, sites: pd.DataFrame
-) -> FittedStudy:
-    """The study with a background: a raster by its extension, a netCDF atlas, or else series."""
-    if given is None:
-        raise InputError(
-            f"{option('background_height')} needs {option('background', form='FILE')}."
-        )
-    check_between(option("background_height"), height, 2, 400)
-    # A series without a position stands at the sites, or else amid the stations.
-    position = sites if len(sites) else study.network.stations
-    around = position if are_lone_model_points(study.network) else study.network.stations
-    notes: list[str] = []
-    is_path = isinstance(given, str | os.PathLike)
-    if isinstance(given, Network):
-        background, messages = series_background(given, height, position)
-    elif is_path and Path(given).suffix.lower() in RASTER_SUFFIXES:
-        background, messages = raster_background(given, height, around)
-    elif is_path and (atlas := read_atlas(given, height, around, notes)):
-        background, messages = band_background(*atlas, notes)
-    else:
-        series = read(given, flags=False, near=sites if len(sites) else study.network)
-        background, messages = series_background(series, height, position)
-    if isinstance(background, SeriesBackground):
-        points = background.network
-        background = SeriesBackground(
-            standing_at(points, study.terrain.describe(places_of(points)))
-        )
-    told = by_severity(messages)
-    network = study.network.noting(told["notes"], told["warnings"])
-    return replace(study, network=network, background=background)
+    return FittedStudy(network, rasters, choices, masts, reference, long_term, (), campaign)

@@ -7,6 +7,7 @@ import xarray as xr
 
 from windfield.api import docstrings
 from windfield.api.arguments import checked
+from windfield.api.backgrounds import AtlasLike
 from windfield.api.docstrings import documented
 from windfield.api.study import Study, ask_once
 from windfield.geo.grid import Box
@@ -42,6 +43,9 @@ def map(
     long_term: str = "network",
     background: Network | PathLike | None = None,
     background_height: float | None = None,
+    background_model: str | None = None,
+    atlas: AtlasLike = None,
+    atlas_height: float | None = None,
     output: PathLike | None = None,
     **options: Any,
 ) -> xr.Dataset:

@@ -6,6 +6,7 @@ import xarray as xr
 
 from windfield.api import docstrings
 from windfield.api.arguments import checked
+from windfield.api.backgrounds import AtlasLike
 from windfield.api.docstrings import documented
 from windfield.api.publishing import warn
 from windfield.api.study import Study, ask_once
@@ -68,6 +69,9 @@ def predict(
     campaign: Network | None = None,
     background: Network | PathLike | None = None,
     background_height: float | None = None,
+    background_model: str | None = None,
+    atlas: AtlasLike = None,
+    atlas_height: float | None = None,
     fill_gaps: bool = False,
     scenarios: int = 0,
     new_days: bool = False,

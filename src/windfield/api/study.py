@@ -11,10 +11,11 @@ import xarray as xr
 
 from windfield.api import docstrings
 from windfield.api.arguments import as_list, extremes_request, read_installation
+from windfield.api.backgrounds import AtlasLike, with_backgrounds
 from windfield.api.completing import Inputs, completed
 from windfield.api.docstrings import documented
 from windfield.api.download import Downloads
-from windfield.api.loading import load_study, noting_reference, with_background
+from windfield.api.loading import load_study, noting_reference
 from windfield.api.publishing import published
 from windfield.api.save import write_map
 from windfield.core.checks import check_between, check_choice
@@ -28,9 +29,11 @@ from windfield.geo.grid import Box, box_around, check_box
 from windfield.geo.region import Outline, Region
 from windfield.height.laws import given_law
 from windfield.io.atomic import replacing
+from windfield.io.measured_sites import read_measured_sites
 from windfield.io.places import SitesLike, read_sites
 from windfield.io.rasters import Terrain
 from windfield.io.sources import PathLike
+from windfield.io.tables.containers import TableLike
 from windfield.io.turbines import TurbineLike
 from windfield.models.hourly.diurnal.days import DiurnalOptions
 from windfield.models.registry import (
@@ -54,6 +57,7 @@ from windfield.study.maps import GridMap, grid_attrs, grid_for, hub_layers, map_
 from windfield.study.model import Model
 from windfield.study.resource_grid import resource_grid
 from windfield.study.series import filled_series, site_attrs, site_series
+from windfield.study.site_scores import site_scores
 from windfield.validation.folds import make_folds
 from windfield.validation.results import Validation
 
@@ -111,6 +115,9 @@ class Study:
         long_term: str = "network",
         background: Network | PathLike | None = None,
         background_height: float | None = None,
+        background_model: str | None = None,
+        atlas: AtlasLike = None,
+        atlas_height: float | None = None,
         download: bool | PathLike = False,
         **options: Any,
     ) -> None:
@@ -120,12 +127,19 @@ class Study:
                 raise InputError("The model is already fitted. Fit one with the campaign in it.")
             network = network.network
         given = Inputs(
-            None, read_sites(site), terrain, campaign, reference, background, long_term != "none"
+            None,
+            read_sites(site),
+            terrain,
+            campaign,
+            reference,
+            background,
+            atlas,
+            long_term != "none",
         )
         network, given = completed(network, given, download)
         # A large raster is read again for each place, so a download's scratch folder must stay.
         self._given = given
-        terrain, reference, background = given.terrain, given.reference, given.background
+        terrain, reference = given.terrain, given.reference
         self._input = noting_reference(network, reference)
         self._fitted = load_study(
             self._input, choices, terrain, campaign, site, reference, long_term
@@ -133,10 +147,10 @@ class Study:
         # Rasters are read around a position, which a model's series may lack.
         is_placed = site is not None or self._input.stations["latitude"].notna().any()
         self._terrain_is_unread = terrain not in (None, Terrain()) and not is_placed
-        if background is not None or background_height is not None:
-            self._fitted = with_background(
-                self._fitted, background, background_height, read_sites(site)
-            )
+        of_background = given.background, background_height, background_model
+        self._fitted = with_backgrounds(
+            self._fitted, read_sites(site), *of_background, given.atlas, atlas_height
+        )
 
     def __repr__(self) -> str:
         return f"<Study of {self._input!r}>"
@@ -432,6 +446,24 @@ class Study:
         require_interpolation(question.fit.network, "cross-validation")
         split = make_folds(question.fit.network.stations, folds)
         return published(question.validate(split, map_fits, series_fits))
+
+    @documented("site_scores", sites=docstrings.MEASURED_SITES)
+    @serial_blas()
+    def validate_sites(self, sites: TableLike) -> xr.Dataset:
+        """Score the mean speed and its interval against masts or farms that the study has not seen.
+
+        Examples
+        --------
+        >>> import pandas as pd, windfield
+        >>> study = windfield.Study(windfield.simulate(stations=8, days=30))
+        >>> mast = {"latitude": [56.3], "longitude": [8.8], "height": [50], "speed": [8.0]}
+        >>> round(study.validate_sites(pd.DataFrame(mast)).attrs["scores"]["bias"], 1)
+        0.1
+        """
+        measured, notes = read_measured_sites(sites, None)
+        question = self._question(measured.drop(columns=["speed", "group"]), by_time=False)
+        question = replace(question, attrs=joined(question.attrs, {"notes": notes}))
+        return published(site_scores(question, measured))
 
     @documented("assessment")
     @serial_blas()

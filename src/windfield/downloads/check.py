@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from windfield.core.progress import progress
-from windfield.downloads import copernicus, ghcnh, mesonet, worldcover
-from windfield.downloads.http import Client, Service, ServiceError
+from windfield.downloads import copernicus, ghcnh, mesonet, wind_atlas, worldcover
+from windfield.downloads.http import Client, Service, ServiceError, present
 from windfield.downloads.reanalysis import REANALYSES, Reanalysis
 from windfield.downloads.remote_raster import RemoteRaster
 from windfield.downloads.squares import Square
@@ -18,6 +18,7 @@ from windfield.downloads.squares import Square
 # All are asked about flat Dutch land around 52.3° N, 5.3° E, and about Rotterdam's airport.
 _CELL = (52.5, 5.0)
 _DEGREE = Square(52, 5)
+_HALF_DEGREE = Square(104, 10, 2)
 _AIRPORT = {"ghcnh": "NLI0000EHRD", "iem": "EHRD"}
 _YEAR = 2024
 # In m/s, of a mean over days or more there.
@@ -62,6 +63,12 @@ def _worldcover(client: Client) -> None:
     _expect(classes is not None and (classes != worldcover.UNKNOWN).mean() > 0.5, "land cover")
 
 
+def _wind_atlas(client: Client) -> None:
+    file = RemoteRaster(client, wind_atlas.SERVICE, wind_atlas.file_path("NLD", 100))
+    speeds = wind_atlas.read_speeds(file, _HALF_DEGREE)
+    _expect_wind(pd.Series(present(speeds, "it has no file of the Netherlands").ravel()))
+
+
 def _reanalysis(source: Reanalysis, client: Client) -> None:
     hours = source.hours(client, _CELL, dt.date(_YEAR, 1, 1), dt.date(_YEAR, 1, 7))
     _expect(hours.drop(columns="elevation").notna().any().all(), "some of its variables")
@@ -77,6 +84,7 @@ def check_all() -> pd.DataFrame:
         **{each.service.host: partial(_copernicus, each) for each in copernicus.PRODUCTS},
         worldcover.SERVICE.host: _worldcover,
         **{each.service.host: partial(_reanalysis, each) for each in REANALYSES.values()},
+        wind_atlas.SERVICE.host: _wind_atlas,
     }
     rows = []
     with closing(Client()) as client:

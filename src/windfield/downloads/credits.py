@@ -52,6 +52,14 @@ CREDITS = {
         "(2021) processed by ESA WorldCover consortium. CC BY 4.0, doi:10.5281/zenodo.7254221. "
         "Converted to roughness by windfield.",
     ),
+    "wind-atlas": Credit(
+        "Global Wind Atlas 4.0",
+        "https://globalwindatlas.info",
+        "CC BY 4.0; no bulk downloads",
+        "Atlas: the Global Wind Atlas 4.0 (https://globalwindatlas.info), which the Technical "
+        "University of Denmark (DTU) owns. It is released with the World Bank Group, from data of "
+        "Vortex, and funded by ESMAP. CC BY 4.0. Davis et al. 2023, doi:10.1175/BAMS-D-21-0075.1.",
+    ),
     "power": Credit(
         "NASA POWER (MERRA-2)",
         "https://power.larc.nasa.gov",

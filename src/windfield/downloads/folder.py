@@ -23,6 +23,7 @@ from windfield.downloads.records import Station
 from windfield.downloads.session import Session
 from windfield.downloads.stations import stations_around
 from windfield.downloads.terrain import write_terrain
+from windfield.downloads.wind_atlas import write_atlas
 from windfield.io import download_folder as names
 from windfield.io.atomic import staging
 from windfield.io.netcdf import FORMAT_VERSION
@@ -33,6 +34,7 @@ from windfield.network.provenance import by_severity
 _STATION_YEAR_MB = 1.0
 _TERRAIN_MB = (2.5, 20.0)
 _REANALYSIS_YEAR_MB = 1.0
+_ATLAS_MB = 8.0
 # The services behind each file.
 _SERVICES = {
     names.OBSERVATIONS: ("ghcnh", "iem"),
@@ -40,6 +42,7 @@ _SERVICES = {
     names.ELEVATION: ("glo-90", "glo-30", "worldcover"),
     names.ROUGHNESS: ("worldcover",),
     names.REANALYSIS: ("power", "open-meteo"),
+    **dict.fromkeys(names.ATLASES.values(), ("wind-atlas",)),
 }
 
 
@@ -58,6 +61,7 @@ class Request:
     elevation: bool
     roughness: bool
     reanalysis: Reanalysis | None
+    atlas: bool
 
     @property
     def years(self) -> list[int]:
@@ -77,6 +81,8 @@ class Request:
             years = len(source.years_for(self.years))
             cells = len(source.cells_of(self.sites))
             parts[f"{years} years of {source.model}"] = _REANALYSIS_YEAR_MB * years * cells
+        if self.atlas:
+            parts["the Global Wind Atlas"] = _ATLAS_MB
         listed = ", ".join(f"{what} (about {size:,.0f} MB)" for what, size in parts.items())
         return f"Downloading {listed}, less what the cache in {cache_folder()} has."
 
@@ -194,8 +200,10 @@ def _fetch_into(session: Session, request: Request, folder: Path) -> dict[str, A
         elevation = folder / names.ELEVATION if request.elevation else None
         roughness = folder / names.ROUGHNESS if request.roughness else None
         write_terrain(session, request.sites, positions, elevation, roughness)
-        for path in folder.glob("*.tif"):
-            _credit_raster(session, path)
+    if request.atlas:
+        write_atlas(session, request.sites, folder)
+    for path in folder.glob("*.tif"):
+        _credit_raster(session, path)
     _tell_of_cache(session)
 
     version = "" if hours is None else hours.attrs["version"]

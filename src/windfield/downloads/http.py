@@ -53,11 +53,15 @@ class UnreachableError(ServiceError):
 
 @dataclass(frozen=True)
 class Service:
-    """A host, the seconds between requests that it asks for, and those that it may be silent."""
+    """A host, the seconds between requests that it asks for, and those that it may be silent.
+
+    It answers with one of the ``absent`` statuses for a file that it does not have.
+    """
 
     host: str
     pause: float = 0.0
     read_timeout: float = 15.0
+    absent: tuple[int, ...] = (404,)
 
 
 @dataclass(frozen=True)
@@ -235,7 +239,7 @@ class Client:
                 allow_redirects=False,
             ) as response:
                 self._note_reply()
-                if response.status_code == 404:
+                if response.status_code in service.absent:
                     # Reading it to its end keeps the connection for the next request.
                     _body(response, limit, service.read_timeout)
                     return None

@@ -14,7 +14,8 @@ from windfield.geo.grid import Box
 _PIECE = 1 << 15
 # A server that takes no ranges sends the whole file.
 _LIMIT_BYTES = 200_000_000
-_MOST_CELLS = 40_000**2
+# The widest file is a wind atlas that spans all longitudes.
+_MOST_COLUMNS = 150_000
 _NAME = "tile.tif"
 
 
@@ -93,8 +94,6 @@ def _cells(start: float, end: float, step: float, count: int) -> tuple[int, int]
     # Rounding must not add a cell at either end.
     first = max(math.floor(start / step + 1e-3), 0)
     last = min(math.ceil(end / step - 1e-3), count)
-    if first >= last:
-        raise ValueError("a tile of another place")
     return first, last
 
 
@@ -126,10 +125,13 @@ class RemoteRaster:
         if self._pieces.failure:
             raise self._pieces.failure
 
-    def read(self, box: Box, shape: tuple[int, int]) -> tuple[Array, Box] | None:
+    def read(
+        self, box: Box, shape: tuple[int, int], may_miss: bool = False
+    ) -> tuple[Array, Box] | None:
         """The cells in a box and their own box; None if there is no such tile.
 
-        With more cells there than ``shape``, an overview is read.
+        With more cells there than ``shape``, an overview is read. A file that ``may_miss`` the box
+        then gives None too.
         """
         from rasterio.windows import Window
 
@@ -139,11 +141,15 @@ class RemoteRaster:
             return None
         south, west, north, east = box
         with self._opened() as source:
-            if not (source.crs and source.crs.is_geographic) or source.width**2 > _MOST_CELLS:
+            if not (source.crs and source.crs.is_geographic) or source.width > _MOST_COLUMNS:
                 raise ValueError("no tile")
             width, _, left_edge, _, minus_height, top_edge = tuple(source.transform)[:6]
             rows = _cells(top_edge - north, top_edge - south, -minus_height, source.height)
             columns = _cells(west - left_edge, east - left_edge, width, source.width)
+            if rows[0] >= rows[1] or columns[0] >= columns[1]:
+                if may_miss:
+                    return None
+                raise ValueError("a tile of another place")
             window = Window.from_slices(rows, columns)
             size = min(shape[0], window.height), min(shape[1], window.width)
             values = source.read(1, window=window, out_shape=size)

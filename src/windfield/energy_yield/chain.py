@@ -27,6 +27,7 @@ from windfield.height.laws import LogLaw, shear_exponent
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.hourly.frequencies import sector_table
 from windfield.network.network import DAY, Network
+from windfield.transfer.opinion import BACKGROUNDS
 from windfield.transfer.weather import Weather
 from windfield.transfer.weighing import LongTerm, Opinions, Weighed
 
@@ -164,11 +165,12 @@ def _background_values(opinions: Opinions, weighed: Weighed) -> dict[str, float]
     """The measurements' and any background's long-term mean, by the names of the results."""
     if not opinions.is_background.any():
         return {}
-    return {
-        "hub_speed_stations": weighed.measured_mean[0],
-        "hub_speed_background": weighed.means[0, -1],
-        "background_weight": weighed.weights[0, -1],
-    }
+    values = {"hub_speed_stations": weighed.measured_mean[0]}
+    for column in np.flatnonzero(opinions.is_background).tolist():
+        kind = opinions.kinds[column]
+        values[f"hub_speed_{kind}"] = weighed.means[0, column]
+        values[f"{kind}_weight"] = weighed.weights[0, column]
+    return values
 
 
 def _vertical_note(record: WindRecord, installation: Installation, exponent: float) -> Message:
@@ -178,7 +180,8 @@ def _vertical_note(record: WindRecord, installation: Installation, exponent: flo
     elif record.has_shear:
         whose = "the model's own" if record.opinions.is_modelled[0] else "its measured"
         law = f"the stability of the air, corrected by {whose} shear"
-    weighed = "and weighed against the background, " if record.opinions.is_background.any() else ""
+    models = [f"the {kind}" for kind in record.opinions.kinds if kind in BACKGROUNDS]
+    weighed = f"and weighed against {' and '.join(models)}, " if models else ""
     text = (
         f"{record.name}: from {record.weather.base_height:.3g} to {installation.hub_height:g} m by "
         f"{law}, {weighed}an exponent of {exponent:.2f}."

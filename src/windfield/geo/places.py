@@ -51,6 +51,8 @@ class Places:
     mean_ground, ruggedness
         The raster's mean in m at each of ``GROUND_SCALES``, and its standard deviation at each of
         ``RUGGED_SCALES``.
+    wide_ruggedness
+        That standard deviation at the widest of ``GROUND_SCALES``.
     corridor
         The mean ground in m and the horizon as a slope, along the most open line through the place.
     hills, rix
@@ -73,6 +75,7 @@ class Places:
     ground: Array
     mean_ground: Array
     ruggedness: Array
+    wide_ruggedness: Array
     corridor: Array
     hills: Array
     rix: Array
@@ -103,6 +106,7 @@ class Places:
             ground=unknown(),
             mean_ground=unknown(len(GROUND_SCALES)),
             ruggedness=unknown(len(RUGGED_SCALES)),
+            wide_ruggedness=unknown(),
             corridor=unknown(2),
             hills=unknown(len(WAVELENGTHS), 3),
             rix=unknown(),
@@ -175,14 +179,13 @@ class Places:
         elevation = self.elevation * np.nan if "elevation" in names else self.elevation
         return replace(self, elevation=elevation, covariates=kept)
 
+    def on_open_land(self) -> "Places":
+        """The same places, without what a raster shows of their roughness."""
+        return replace(self, log_roughness=self.log_roughness * np.nan, fetch=self.fetch * np.nan)
+
     def as_modelled(self) -> "Places":
         """The same places as a model's grid has them: with their water, on flat and open land."""
-        return replace(
-            self,
-            hills=self.hills * 0,
-            log_roughness=self.log_roughness * np.nan,
-            fetch=self.fetch * np.nan,
-        )
+        return replace(self.on_open_land(), hills=self.hills * 0)
 
     def as_known_at(self, others: "Places") -> "Places":
         """The same places, without the rasters that the others lack; row by row."""

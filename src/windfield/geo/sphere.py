@@ -133,15 +133,17 @@ def nearest(stations: Positions, places: Positions, count: int = 1) -> tuple[Arr
     return km, rows
 
 
-def nearby_weights(stations: Positions, places: Positions, count: int) -> tuple[Array, Array]:
+def nearby_weights(
+    stations: Positions, places: Positions, count: int, offset_km: float = 1.0
+) -> tuple[Array, Array]:
     """The rows of each place's nearest stations and their weights, place × up to ``count``.
 
-    Weights fall with the cube of the distance plus 1 km, and sum to 1. They reach 0 at the next
-    station beyond, so nothing jumps where one station takes another's turn.
+    Weights fall with the cube of the distance plus an offset, and sum to 1. They reach 0 at the
+    next station beyond, so nothing jumps where one station takes another's turn.
     """
     km, rows = nearest(stations, places, count + 1)
     # The tree gives an infinite distance for a station that is not there.
-    closeness = (km + 1) ** -3.0
+    closeness = (km / offset_km + 1) ** -3.0
     kept = min(count, len(stations.latitude))
     weights = closeness[:, :kept] - closeness[:, -1:] + _LEAST_WEIGHT
     return rows[:, :kept], weights / weights.sum(axis=1, keepdims=True)

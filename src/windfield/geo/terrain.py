@@ -25,6 +25,7 @@ def _with_relief(places: Places, ground: Raster) -> Places:
         ground=ground.at_points(points),
         mean_ground=np.column_stack(means),
         ruggedness=np.column_stack(deviations),
+        wide_ruggedness=ground.standard_deviation(GROUND_SCALES[-1]).at_points(points),
         corridor=np.column_stack(corridors(ground, points)),
     )
 

@@ -106,19 +106,14 @@ MEMORY_HOURS = 5.0
 
 # ---- The error of the profile ----
 
-# SD of the shear exponent on flat land in north-west Europe. Under the plausible choices of
-# roughness and stability, the mean at 80 m there runs from −6% to +7%.
-TESTED_EXPONENT_SD = 0.025
-# An untested climate, complex terrain and forest each add as much as networks on other continents
-# depart from ERA5 at 100 m.
+# SD of the shear exponent on flat, open land, as errors at farms on plains allow (`calibration`).
+OPEN_EXPONENT_SD = 0.03
+# Assumed: what complex terrain and forest each add.
 UNTESTED_EXPONENT_SD = 0.04
 # Assumed SD of an exponent that the user gives, or that a model has.
 GIVEN_EXPONENT_SD = 0.05
 # Assumed SD of a measured exponent where it is used beyond the sensors or in their gaps.
 MEASURED_EXPONENT_SD = 0.025
-# The profile was tested around this position, and counts as untested from so many km away.
-TESTED_CENTRE = (53.0, 6.0)
-TESTED_KM = (1000.0, 2000.0)
 # Assumed, from plain to complex terrain: the SD of the ground within 3 km in m; or else the usual
 # slope between neighbouring stations; or else the m between a place and a model's ground.
 COMPLEX_RUGGEDNESS = (20.0, 120.0)
@@ -137,6 +132,10 @@ SHELTER_SD = 0.1
 # taller sensor speaks for ten times its height, up to the second.
 SHELTER_KM = (0.15, 1.0)
 SHELTER_KM_PER_METRE = 0.01
+# (G − 1) · ln(z / z₀) at open stations: Dutch ones show 3.3 at sea and 3.5 inland. And the log of
+# the wind that is lost for each unit of ln G beyond that, by three networks' stations (`gusts`).
+GUSTINESS = 3.4
+SHELTER_PER_GUSTINESS = 1.25
 # In km, assumed: the ground within about this distance shapes the wind at a hub.
 SURROUNDINGS_KM = 5.0
 
@@ -151,10 +150,8 @@ SURFACE_KM = 50.0
 # The assumed share of the short-range variance that is shelter, at two spacings of stations in km.
 STATION_SPACINGS = (30.0, 150.0)
 SHELTER_SHARES = (0.85, 0.65)
-# Inland Dutch stations scatter by this much through their shelter (`inland`). On a plain, more
-# scatter means more shelter, whose SD is assumed to be this share of itself.
+# Inland Dutch stations scatter by this much through their shelter (`inland`).
 USUAL_SHELTER_SD = 0.14
-FURTHER_SHELTER_SD = 0.5
 # In km, assumed: how far the part of a station's nugget holds that is no shelter, on a plain and in
 # mountains.
 REAL_NUGGET_KM = (3.0, 0.3)
@@ -167,6 +164,49 @@ SHELTER_SHARE_OF_SPREAD = 0.2
 WEIBULL_RISE = 1.0
 # Assumed: at least this share of the map's variance at a hub is the site's own, not the profile's.
 LEAST_SITE_SHARE = 0.25
+
+# ---- A network's exposure ----
+
+# In m/s. Airports report anything under 1.5 as a calm, so a sign of shelter must lie above that.
+CALM_SPEED = 2.0
+# The share of the time under it, at the airports of the USA.
+USUAL_CALMS = 0.25
+# Assumed SD of the shelter of stations that show no sign of any; and the share of what gusts show.
+UNSEEN_SHELTER_SD = 0.05
+GUST_SHELTER_SD = 0.15
+# Stations that seem to lose more than this, without gusts to show it, say little about a hub.
+DEEP_SHELTER = 0.2
+# In m, assumed. From the first to the second, a sensor becomes a mast that was put up for its wind.
+MAST_HEIGHTS = (15.0, 20.0)
+# Far from such masts, the wind is this much lower than theirs, which sets in over so many km. With
+# India's low masts in view: it is their scatter about a model (`calibration`).
+CHOSEN_SITE_GAIN = 0.15
+CHOSEN_SITE_KM = 30.0
+
+# ---- What no source sees of a place ----
+
+# SD of the ground within 10 km, in m: where hills begin; past which a model's bias grows no more;
+# and what is assumed without a raster, on a plain and in mountains.
+HILLY_RELIEF = 50.0
+GREATEST_RELIEF = 400.0
+USUAL_RELIEF = (30.0, 300.0)
+# In m, assumed. Ground that varies by much less has no valleys.
+LEVEL_GROUND_SD = 20.0
+# A place becomes a valley's floor between these depths, in SD of the ground around. It then has so
+# much less wind than coarse sources say. With Lovett and three Swiss towers in view (`unchosen`).
+VALLEY_DEPTHS = (0.55, 0.95)
+VALLEY_DEFICIT = 0.25
+# Assumed. From inland to the coast: the share of water within 30 km.
+COASTAL_WATER = (0.05, 0.35)
+# The fitted errors hold at this mean speed in m/s. They go as 1 / speed, within these factors.
+USUAL_HUB_SPEED = 7.0
+ERROR_SCALES = (0.75, 1.6)
+# Assumed. Where a map's SD is under this, a station has measured a part of the place's own wind.
+MEASURED_PLACE_SD = 0.04
+# What trees and buildings add at a low hub, and the heights in m where that begins, is whole, fades
+# and ends. Without it, the 90% interval held 68% of 81 groups of small turbines in the USA.
+LOW_HUB_SD = 0.15
+LOW_HUB_HEIGHTS = (10.0, 18.0, 37.0, 55.0)
 
 # ---- A mast ----
 
@@ -204,18 +244,20 @@ RATIO_SD_BY_YEAR = 0.027
 
 # ---- A model ----
 
-# On flat land ERA5 at 100 m scatters by 8% about working turbines, and is off by some 4% over a
-# region. Twice that is assumed for MERRA-2, whose cells are five times as large.
-MODEL_SD = 0.09
-COARSE_MODEL_SD = 0.18
-# Assumed: what mountains and a coast add, and each km from a series' own position.
-MODEL_SD_IN_MOUNTAINS = 0.25
+# Each model's bias and error are fitted, in ``transfer/calibration.py``.
+# Assumed: what a coast adds, and each km from a series' own position.
 MODEL_SD_ON_A_COAST = 0.08
 MODEL_SD_PER_KM = 0.0015
 # In km, assumed. A raster with finer cells is an atlas, which knows the hills already.
 FINEST_MODEL_KM = 5.0
-# Assumed: the part of that error which all models share.
-SHARED_MODEL_SD = 0.085
+# The profile is steepest in light winds, but India's masts show no such shear about the models.
+# So a model's mean goes to another height with no greater exponent than this (`calibration`).
+STEEPEST_MODEL_EXPONENT = 0.2
+# Assumed: what all models share, beyond the error of the place.
+SHARED_MODEL_SD = 0.03
+# In m. A model has no say up to the first, and its full say from the second. At small turbines of
+# 18 to 37 m in the USA, models are 22 to 28% too high.
+MODEL_HEIGHTS = (25.0, 50.0)
 # Assumed. A model's grid smooths summits, while shelter only slows a sensor. So a model that lies
 # more than this many SD below the measurements has missed the place, and its error is widened.
 MISSED_BY_MODEL_SDS = 1.5

@@ -1,7 +1,6 @@
 """How far an assumed profile can be trusted, and how much of a place's shelter reaches a height."""
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from windfield.core.arrays import Array, ramp
@@ -10,8 +9,6 @@ from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.height import constants
 from windfield.height.surface import roughness_at
-
-_TESTED_CENTRE = pd.DataFrame([constants.TESTED_CENTRE], columns=["latitude", "longitude"])
 
 
 def shelter_share(heights: ArrayLike) -> Array:
@@ -46,11 +43,9 @@ def complexity(places: Places, of_network: Array | float) -> Array:
 
 def exponent_sd(places: Places, of_network: float = 0.0) -> Array:
     """The standard deviation of the shear exponent at places, by the stability of the air."""
-    km = distances_km(places, _TESTED_CENTRE)[:, 0]
-    climate = ramp(np.nan_to_num(km, nan=np.inf), constants.TESTED_KM)
     forest = ramp(roughness_at(places), constants.FOREST_ROUGHNESS)
-    untested = climate**2 + complexity(places, of_network) ** 2 + forest**2
-    variance = constants.TESTED_EXPONENT_SD**2 + constants.UNTESTED_EXPONENT_SD**2 * untested
+    untested = complexity(places, of_network) ** 2 + forest**2
+    variance = constants.OPEN_EXPONENT_SD**2 + constants.UNTESTED_EXPONENT_SD**2 * untested
     return np.asarray(np.sqrt(variance))
 
 

@@ -1,6 +1,9 @@
 """Reading a background: a raster of mean speed, or a model's series."""
 
+import math
 from dataclasses import replace
+from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,12 +11,18 @@ import pandas as pd
 from windfield.core.arrays import known_mean
 from windfield.core.errors import InputError
 from windfield.core.messages import code_of, command, note, option, prefixed
+from windfield.geo.relief import Relief
 from windfield.geo.sphere import Frame, distances_km
 from windfield.io.bands import Band, within
-from windfield.io.rasters import box_with_margin, read_band
+from windfield.io.ground_file import GroundFile
+from windfield.io.raster_file import open_raster
+from windfield.io.rasters import MAX_SIDE, box_with_margin
 from windfield.io.sources import PathLike
-from windfield.network.background import Background, RasterBackground, SeriesBackground
+from windfield.network.background import MeanSpeeds, SeriesBackground
+from windfield.network.marks import model_of
 from windfield.network.network import Network
+
+Role = Literal["background", "atlas"]
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".img", ".asc", ".grd")
 # In m/s. No place has a mean speed outside these.
@@ -27,39 +36,40 @@ _USUAL_HEIGHT = 100.0
 _WIDEST_SPREAD_KM = 30
 
 
-def _check_is_speed(name: str, usual: float) -> None:
+def _check_is_speed(name: str, usual: float, role: Role = "background") -> None:
     if not _USUAL_MEANS[0] <= usual <= _USUAL_MEANS[1]:
         raise InputError(
             f"{name} has values around {usual:.3g}, which is no mean wind speed in m/s. Give "
-            f"{option('background')} the mean speed, and not a power density or another unit."
+            f"{option(role)} the mean speed, and not a power density or another unit."
         )
 
 
-def raster_background(
-    path: PathLike, height: float | None, stations: pd.DataFrame
-) -> tuple[Background, list[str]]:
+def read_mean_speeds(
+    path: PathLike, stations: pd.DataFrame, role: Role
+) -> tuple[MeanSpeeds, list[str]]:
     """A raster of mean speed in m/s around the stations, with notes on reading it."""
-    if height is None:
-        raise InputError(
-            f"A raster does not say its height. Give {option('background_height', form='M')}."
-        )
     placed = stations.dropna(subset=["latitude", "longitude"])
     if placed.empty:
-        raise InputError("A raster as background needs the stations' positions. Give them.")
+        raise InputError(f"A raster as {role} needs the stations' positions. Give them.")
     notes: list[str] = []
-    band = read_band(path, box_with_margin(placed), notes)
-    return band_background(band, height, notes)
+    with open_raster(path, box_with_margin(placed), notes) as file:
+        stride = math.ceil(max(file.shape) / MAX_SIDE)
+        band = Band(file.name, file.thinned(stride), file.unit)
+        # Thinning would take the crests off an atlas.
+        detail = Relief(GroundFile(Path(path).resolve(), file.frame, 1.0, 0.0))
+    speeds, notes = mean_speeds(band, notes, role)
+    return replace(speeds, detail=detail if stride > 1 else None), notes
 
 
-def band_background(band: Band, height: float, notes: list[str]) -> tuple[Background, list[str]]:
-    """A band of mean speed in m/s as a background, with the ``notes`` on reading it."""
+def mean_speeds(band: Band, notes: list[str], role: Role) -> tuple[MeanSpeeds, list[str]]:
+    """A band's mean speeds in m/s, with the ``notes`` on reading it."""
     positive = band.raster.values[band.raster.values > 0]
     if not len(positive):
         raise InputError(f"{band.name} has no data near the stations. Check its area.")
-    _check_is_speed(band.name, float(np.median(positive[positive < 9999])))
+    _check_is_speed(band.name, float(np.median(positive[positive < 9999])), role)
     values = within(band, band.raster.values, _LEAST_MEAN, _GREATEST_MEAN, notes)
     raster = replace(band.raster, values=values.astype(np.float32))
-    return RasterBackground(raster, height), [prefixed("The background", text) for text in notes]
+    return MeanSpeeds(raster), [prefixed(f"The {role}", text) for text in notes]
 
 
 def _one_height_each(series: Network, height: float) -> Network:
@@ -71,7 +81,7 @@ def _one_height_each(series: Network, height: float) -> Network:
 
 def series_background(
     series: Network, height: float | None, places: pd.DataFrame
-) -> tuple[Background, list[str]]:
+) -> tuple[SeriesBackground, list[str]]:
     """A model's series at one height, with what was inferred on reading them.
 
     A series without a position stands at the centre of these ``places``.
@@ -123,4 +133,4 @@ def series_background(
             f"{centre.longitude:.2f}."
         )
         messages.append(note("background-unplaced", text))
-    return SeriesBackground(series), messages
+    return SeriesBackground(series, model_of(series)), messages

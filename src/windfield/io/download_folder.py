@@ -9,6 +9,7 @@ STATIONS = "stations.csv"
 ELEVATION = "elevation.tif"
 ROUGHNESS = "roughness.tif"
 REANALYSIS = "reanalysis.csv.gz"
+ATLASES = {height: f"atlas_{height}m.tif" for height in (50, 100, 150, 200)}
 RECORD = "sources.json"
 # The key by which the record is known, and how a line above a table gives a credit.
 MARK = "windfield_download"

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -17,7 +17,7 @@ from windfield.io.notes import as_note
 from windfield.io.positions import read_positions
 from windfield.io.series import require_rows
 from windfield.io.tables.containers import TableLike, texts_of
-from windfield.io.tables.delimited import best_header, read_rows, without_totals
+from windfield.io.tables.delimited import Header, best_header, read_rows, without_totals
 from windfield.io.tables.names import columns_by_role, understood
 from windfield.io.tables.table import Table, typed_row
 from windfield.io.tables.text import Text
@@ -41,8 +41,10 @@ def _covariates(table: Table, columns: Sequence[int]) -> dict[str, np.ndarray]:
     return found
 
 
-def places_from(table: Table, crs: str | None, what: str) -> pd.DataFrame:
-    """A table of places as a frame indexed by their names."""
+def places_from(
+    table: Table, crs: str | None, what: str, columns: Mapping[str, Any] | None = None
+) -> pd.DataFrame:
+    """A table of places as a frame indexed by their names, with any ``columns`` that were read."""
     table = require_rows(without_totals(table))
     roles = columns_by_role(table.names)
     positions = read_positions(table, crs)
@@ -59,6 +61,7 @@ def places_from(table: Table, crs: str | None, what: str) -> pd.DataFrame:
     extra = _covariates(
         table, [*roles.get(None, []), *roles.get("other", []), *roles.get("weather", [])]
     )
+    extra |= columns or {}
     frame = pd.DataFrame(positions | extra, index=pd.Index(ids, name=what, dtype=object))
     if len(keys) > 1:
         frame["name"] = table.text(keys[-1])
@@ -79,11 +82,16 @@ def read_places(given: TableLike, crs: str | None, what: str) -> tuple[pd.DataFr
     return places_in(texts_of(given, what), crs, what)
 
 
-def places_in(texts: list[Text], crs: str | None, what: str) -> tuple[pd.DataFrame, list[str]]:
-    """The places in the first of these tables that has positions, and the notes on reading it."""
+def text_of_places(texts: list[Text]) -> tuple[Text, Header]:
+    """The first of these tables that has positions, and its header."""
     headers = [best_header(text, understood) for text in texts]
     placed = [bool({"latitude", "y"} & set(columns_by_role(h.names))) for h in headers]
-    text, header = texts[np.argmax(placed)], headers[np.argmax(placed)]
+    return texts[np.argmax(placed)], headers[np.argmax(placed)]
+
+
+def places_in(texts: list[Text], crs: str | None, what: str) -> tuple[pd.DataFrame, list[str]]:
+    """The places in the first of these tables that has positions, and the notes on reading it."""
+    text, header = text_of_places(texts)
     frame = publisher_list(text)
     if frame is None:
         frame = places_from(read_rows(text, header), crs, what)

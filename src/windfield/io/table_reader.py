@@ -25,11 +25,20 @@ from windfield.io.typical_years import is_typical
 
 # The reanalyses with cells of 50 km or more, and the services that pass MERRA-2 on.
 _COARSE_MODEL = r"(?i)merra|cfsr|jra-?55|nasa.power|renewables\.ninja|nsrdb"
+# The two whose bias is known. ERA5-Land has its own land surface, and so its own bias.
+_MODELS = {"era5": r"(?i)era-?5(?![ _-]?land)", "merra2": r"(?i)merra|nasa.power"}
 
 
-def _marked_coarse(series: Series) -> Series:
+def _model_marks(said: str) -> dict[str, int]:
+    """What a file's title, name and first lines say of its model."""
+    marks = {"coarse_model": 1} if re.search(_COARSE_MODEL, said) else {}
+    named = [name for name, words in _MODELS.items() if re.search(words, said)]
+    return marks | {named[0]: 1} if len(named) == 1 else marks
+
+
+def _marked(series: Series, marks: dict[str, int]) -> Series:
     is_model = series.place.get("modelled") == 1
-    return replace(series, place={"coarse_model": 1, **series.place}) if is_model else series
+    return replace(series, place={**marks, **series.place}) if is_model else series
 
 
 def _possibly_placed(series: Series, notes: list[str]) -> Series:
@@ -72,8 +81,8 @@ class TableReader:
         text.notes.insert(0, f"Read as {known.title}.")
         credits = (line for line in text.head[:5] if line.startswith(CREDIT_LINE))
         text.notes.extend(note(CREDIT, line.removeprefix(CREDIT_LINE)[:1000]) for line in credits)
-        if re.search(_COARSE_MODEL, " ".join([known.title, source.name, *text.head[:30]])[:20_000]):
-            series = list(map(_marked_coarse, series))
+        marks = _model_marks(" ".join([known.title, source.name, *text.head[:30]])[:20_000])
+        series = [_marked(part, marks) for part in series]
         series = [replace(part, sensors=known.sensors) for part in series]
         zone = self.options.stamp_zone
         return [part if is_typical(part) else in_utc(part, zone, text.notes) for part in series]

@@ -10,8 +10,10 @@ from windfield.climate.rose import sector_numbers
 from windfield.core.arrays import Array, ratio, shared_counts
 from windfield.core.units import SECTORS
 from windfield.geo.places import Places
+from windfield.height.gusts import gust_factors, shelter_by_gusts
 from windfield.height.mean_profile import PeriodProfiles
-from windfield.network.network import Network, places_of
+from windfield.height.uncertainty import network_complexity
+from windfield.network.network import HOUR, Network, places_of
 
 WHOLE_RECORD = "all"
 # A plain mean is assumed to stand for its period with this share of the times, or with this share
@@ -59,6 +61,16 @@ def wind_runs(network: Network) -> Array:
     return ratio(runs, runs.sum(axis=1, keepdims=True))
 
 
+def station_gust_factors(network: Network) -> Array:
+    """Each station's gust factor in all and by sector; NaN without a gust for every hour."""
+    if network.step != HOUR or "gust" not in network.data:
+        return np.full((len(network), 1 + SECTORS), np.nan)
+    series = zip(network.speed, network.values_of("gust"), network.direction, strict=True)
+    return np.array(
+        [gust_factors(speed, gust, sector_numbers(vane, SECTORS)) for speed, gust, vane in series]
+    )
+
+
 def mean_rose(runs: Array, records: Array) -> Array:
     """Of the series' :func:`wind_runs`. Without directions, all sectors count alike."""
     has_rose = np.isfinite(runs).all(axis=1)
@@ -79,6 +91,7 @@ class StationMeans:
 
     ``mean_cube`` is the mean of u³ in m³/s³, period × station, and ``step`` is the network's in s.
     ``times[p]`` are the middles of the intervals for which the bits of ``reported[p]`` stand.
+    ``gust_factors`` are those of :func:`station_gust_factors`.
     """
 
     stations: Places
@@ -90,6 +103,7 @@ class StationMeans:
     step: int
     times: tuple[Array, ...]
     _wind_runs: Array
+    gust_factors: Array
 
     @classmethod
     def of(cls, network: Network, by_month: bool = False) -> "StationMeans":
@@ -135,6 +149,7 @@ class StationMeans:
             network.step,
             tuple(middles),
             wind_runs(network),
+            station_gust_factors(network),
         )
 
     def take(self, keep: Array) -> "StationMeans":
@@ -147,6 +162,7 @@ class StationMeans:
             mean_cube=self.mean_cube[:, keep],
             reported=tuple(bits[keep] for bits in self.reported),
             _wind_runs=self._wind_runs[keep],
+            gust_factors=self.gust_factors[keep],
         )
 
     def whole_record(self) -> "StationMeans":
@@ -182,6 +198,15 @@ class StationMeans:
     def rose(self) -> Array:
         """Each sector's share of the wind run."""
         return mean_rose(self._wind_runs, self.records[0])
+
+    @cached_property
+    def shelter(self) -> Array:
+        """The log of the wind that each station's gusts show it to lose; NaN without gusts.
+
+        In mountains, the slopes make the gusts.
+        """
+        of_plain = 1 - network_complexity(self.stations)
+        return of_plain * shelter_by_gusts(self.stations, self.gust_factors[:, 0])
 
     @cached_property
     def steps(self) -> Array:

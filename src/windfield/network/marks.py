@@ -1,5 +1,7 @@
 """What follows from the marks of a network: typical years, a model's series, assumed heights."""
 
+from typing import Literal
+
 import pandas as pd
 
 from windfield.core.errors import InputError
@@ -8,9 +10,22 @@ from windfield.network.colocated import colocation_labels
 from windfield.network.network import Network
 from windfield.network.spatial import MIN_POSITIONS
 
+# The models whose errors are known. "coarse" is any other with cells of 50 km or more.
+ModelName = Literal["era5", "merra2", "atlas", "coarse", "other"]
+
 NOT_CONCURRENT = (
     "Typical years give climates, maps and yields, but no hour-by-hour interpolation or correlation"
 )
+
+
+def model_of(network: Network) -> ModelName:
+    """Which model the modelled series come from. It is named only if all come from one."""
+    modelled = network.marked("modelled")
+    names: tuple[ModelName, ...] = ("era5", "merra2")
+    for name in names:
+        if network.marked(name).any() and network.marked(name)[modelled].all():
+            return name
+    return "coarse" if network.marked("coarse_model").any() else "other"
 
 
 def require_real_dates(network: Network, purpose: str) -> None:
@@ -43,8 +58,7 @@ def interpolated_model_warnings(network: Network) -> list[Message]:
     text = (
         f"The wind of {listing(network.stations.index[modelled])} is a model's, and no "
         "measurement. Cross-validation shows only how well the model is interpolated, and not its "
-        "own error. An assumed error, of 9% or more in the mean speed, is in every "
-        "interval."
+        "own error. That error, of 9% or more in the mean speed, is in every interval."
     )
     if not modelled.all():
         text += f" Beside measurements, a model serves better as {option('background')}."

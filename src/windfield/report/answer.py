@@ -17,16 +17,22 @@ from windfield.report.figures.profile import profile
 from windfield.report.sections.climate import each_hub
 from windfield.report.wording import at_height, origin
 from windfield.study.assessment import Assessment
+from windfield.transfer.opinion import BACKGROUNDS
 
 # More sites than this do not fit on one screen as cards, and get a table.
 _MOST_CARDS = 3
+_SHARES = {
+    "background_weight": "Background's weight",
+    "atlas_weight": "Atlas's weight",
+    "measured_error": "Error at like places",
+}
 _NOT_AT_THE_HUB = (
     "That does not test the hub, whose uncertainty adds the vertical extrapolation and the long "
     "term."
 )
 _FROM_A_MODEL = (
     "A model's wind is the mean over a grid cell, and misses hills, coasts and forests within it. "
-    "Nothing here checks it against a measurement: its uncertainty is assumed."
+    "Nothing here checks it against a measurement: its uncertainty is that at other sites."
 )
 _CARRIED = (
     "The measured wind is carried to these places with an error that is assumed to grow with the "
@@ -54,7 +60,7 @@ class Fact:
 class Card:
     """One place's headline numbers.
 
-    ``opinions`` sets the stations' hub speed beside the background's, and ``secondary`` is the wind
+    ``opinions`` sets the stations' hub speed beside the models', and ``secondary`` is the wind
     at the height that is shown or measured.
     """
 
@@ -96,15 +102,33 @@ def hub_wind(row: int, hub: Mapping[str, Any]) -> Fact:
     return _mean_wind("hub.sites", row, hub)
 
 
-def opinions(hub: Mapping[str, Any]) -> str:
-    """Both opinions of the hub's mean speed in a line, or nothing without a background."""
-    if not np.isfinite(hub.get("hub_speed_background", np.nan)):
+def _weights(hub: Mapping[str, Any]) -> str:
+    kinds = [kind for kind in BACKGROUNDS if np.isfinite(hub.get(f"hub_speed_{kind}", np.nan))]
+    if not kinds:
+        return ""
+    weights = {kind: hub[f"{kind}_weight"] for kind in kinds}
+    of_models = "".join(
+        f", and the {kind} {hub[f'hub_speed_{kind}']:.2f} m/s with {weight:.0%}"
+        for kind, weight in weights.items()
+    )
+    return (
+        f"At {hub['height']:g} m the stations alone give {hub['hub_speed_stations']:.2f} m/s with "
+        f"{1 - sum(weights.values()):.0%} of the weight{of_models}."
+    )
+
+
+def _measured_error(hub: Mapping[str, Any]) -> str:
+    if not np.isfinite(hub.get("measured_error", np.nan)):
         return ""
     return (
-        f"At {hub['height']:g} m the stations alone give {hub['hub_speed_stations']:.2f} m/s, and "
-        f"the background {hub['hub_speed_background']:.2f} m/s with "
-        f"{hub['background_weight']:.0%} of the weight."
+        f"At {hub['measured_error_places']:.0f} real farms and masts with like terrain and sources, "
+        f"the mean speed was off by {hub['measured_error']:.0%} (RMS)."
     )
+
+
+def opinions(hub: Mapping[str, Any]) -> str:
+    """Each source's opinion of the hub's mean speed, and the error measured at places like it."""
+    return " ".join(filter(None, [_weights(hub), _measured_error(hub)]))
 
 
 def _measured_wind(row: int, energy: Mapping[str, Any]) -> Fact:
@@ -180,6 +204,11 @@ def _overview(assessment: Assessment, cards: list[Card]) -> Block:
             headings.append(f"{heading} (m/s)")
             for row, speed in zip(table[1:], speeds, strict=True):
                 row.append(number(speed))
+        for name, heading in _SHARES.items():
+            if assessment.energy is not None and name in assessment.energy:
+                headings.append(heading)
+                for row, share in zip(table[1:], assessment.energy[name].values, strict=True):
+                    row.append(number(share, ".0%"))
     reading = "In the order given; the energy section ranks them."
     return Block("overview", "The sites", reading, table=table)
 
@@ -187,9 +216,9 @@ def _overview(assessment: Assessment, cards: list[Card]) -> Block:
 def _overview_extras(sites: xr.Dataset, energy: xr.Dataset | None) -> dict[str, Array]:
     """The speeds in m/s that a card gives in its lines, by their headings."""
     columns = {}
-    if energy is not None and "hub_speed_background" in energy:
-        columns["Stations alone"] = energy["hub_speed_stations"].to_numpy()
-        columns["Background alone"] = energy["hub_speed_background"].to_numpy()
+    for kind in ("stations", *BACKGROUNDS):
+        if energy is not None and f"hub_speed_{kind}" in energy:
+            columns[f"{kind.capitalize()} alone"] = energy[f"hub_speed_{kind}"].to_numpy()
     heights = np.unique(sites["height"])
     heading = at_height("Mean wind", heights[0]) if len(heights) == 1 else "At its own height"
     return columns | {heading: sites["mean_speed"].to_numpy()}

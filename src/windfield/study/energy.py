@@ -36,8 +36,10 @@ from windfield.study.hub import hub_climate, hub_climates, hub_profile, hub_seri
 from windfield.study.layers import Layers
 from windfield.study.series import winds_at
 from windfield.study.variables import gather
+from windfield.transfer.like_places import measured_error
 from windfield.transfer.masts import MastSource
-from windfield.transfer.messages import MOST_PLACES_NOTED, about_background, about_sources
+from windfield.transfer.messages import MOST_PLACES_NOTED, about_sources
+from windfield.transfer.opinion_messages import about_backgrounds, about_low_hubs, about_shelter
 from windfield.transfer.sources import Sources
 from windfield.transfer.weather import SiteWinds, site_winds
 
@@ -135,9 +137,10 @@ class _Collector:
         found.tell(of_air)
 
         assert found.wind is not None
-        if sources.background is not None and installation.shear_law is None:
-            weighed = found.wind.weighed
-            found.tell(about_background(sources.background, hub, weighed, "the long term"))
+        weighed = found.wind.weighed
+        found.tell(about_backgrounds(sources, hub, winds.opinions, weighed, "the long term"))
+        if installation.shear_law is None:
+            found.values.update(measured_error(hub, winds.opinions))
         if alone is not None:
             hours = record.local_hours(wind_record.utc_offset) if record.has_hours else None
             found.values.update(_measured_values(alone, hub, installation, hours))
@@ -264,10 +267,12 @@ def station_energy(
     for mast in progress(masts, "Estimating the energy"):
         hub = replace(places_of(mast.series)[0], names=mast.place.names)
         hubs.append(hub.at_height(installation.hub_height))
-        sources = lone_sources(mast, study.background, reference)
+        sources = lone_sources(mast, study.backgrounds, reference)
         winds = site_winds(sources, None, hubs[-1], law)
         collector.add(sources, mast.series, RegionalAir.of(mast.series), hubs[-1], winds)
         messages += about_sources(sources, hubs[-1], law, winds.opinions)
+        by_default = winds.opinions if law is None else sources.opinions(hubs[-1], None)
+        messages += about_shelter(hubs[-1], by_default, law is not None)
     messages += [*assumed_height_warnings(network), *coverage_warnings(network, seasons=False)]
 
     places = Places.joined(hubs)
@@ -320,14 +325,16 @@ def site_energy(
     winds = winds_at(question, sources, hubs, law)
     messages = about_sources(sources, hubs, law, winds.opinions) + about_flow(hubs, study.terrain)
     messages += about_given_roughness(law)
+    by_default = winds.opinions if law is None else sources.opinions(hubs, None)
+    messages += about_shelter(hubs, by_default, law is not None)
 
     correlation = None
     if sources.network is not None:
         mapped = hubs if law is None else sources.network.below(hubs)
         correlation = sources.network.map.correlation(mapped)
         if law is not None:
-            by_default = sources.opinions(hubs, None).over_record()
-            messages += _overstatement_warnings(winds.weighed.mean, by_default.mean)
+            messages += _overstatement_warnings(winds.weighed.mean, by_default.over_record().mean)
+        messages += about_low_hubs(hubs[by_default.weather_weights[:, 0] > 0.5])
         if study.network.is_typical_year:
             messages.append(_borrowed_days_note())
 

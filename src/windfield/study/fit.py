@@ -17,9 +17,12 @@ from windfield.models.hourly.typical import TypicalYears
 from windfield.models.maps.shape import Shapes
 from windfield.models.registry import REGIONS, Choices, map_fit
 from windfield.models.station_means import WHOLE_RECORD, StationMeans, monthly_means
+from windfield.network.marks import model_of
 from windfield.network.network import DAY, Network, places_of
 from windfield.network.spatial import can_interpolate, neighbour_distances, reach_km
 from windfield.network.summaries import remember
+from windfield.transfer.exposure import StationExposures
+from windfield.transfer.model_error import ModelError
 from windfield.transfer.network import NetworkSource
 from windfield.transfer.roses import Roses
 from windfield.validation.folds import make_folds
@@ -66,6 +69,10 @@ class Fit:
     @cached_property
     def _shapes(self) -> Shapes:
         return Shapes(self.means, REGIONS)
+
+    @cached_property
+    def _exposures(self) -> StationExposures:
+        return StationExposures.of(self.network, self.means)
 
     @cached_property
     def _roses(self) -> Roses:
@@ -118,7 +125,8 @@ class Fit:
             reach_km=reach_km(places_of(network)),
             spacing_km=float(np.median(neighbour_distances(places_of(network)))),
             modelled=network.marked("modelled"),
-            coarse=bool(np.any(network.marked("coarse_model"))),
+            model=ModelError(model_of(network)),
+            exposures=self._exposures if method == "auto" else None,
         )
 
     def cross_validation(self, method: str, most_folds: int) -> dict[str, Any]:

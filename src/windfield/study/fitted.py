@@ -20,6 +20,7 @@ from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geo.terrain import LoadedTerrain
 from windfield.height.laws import ShearLaw
+from windfield.height.uncertainty import aloft_share
 from windfield.models.contracts import MapFit, SeriesFit
 from windfield.models.registry import Choices
 from windfield.network.background import Background
@@ -41,6 +42,7 @@ from windfield.study.fit import Fit
 from windfield.study.flow import about_flow
 from windfield.study.layers import Layers
 from windfield.transfer import messages as source_messages
+from windfield.transfer.opinion_messages import about_backgrounds, about_shelter
 from windfield.transfer.sources import Sources
 from windfield.validation.folds import Folds
 from windfield.validation.results import Validation, skill_warnings, validate
@@ -90,7 +92,8 @@ class Question:
         """
         places = self.sites if height is None else self.sites.at_height(height)
         of_flow = about_flow(places, self.study.terrain)
-        if not sources.masts and sources.background is None:
+        is_aloft = aloft_share(places.height if len(places) else height or self.height).any()
+        if not (sources.masts or sources.backgrounds or is_aloft):
             return by_severity(of_flow)
         if not len(places):
             centre = Frame.around(places_of(self.fit.network))
@@ -103,10 +106,12 @@ class Question:
             places = places.at_height(height)
         opinions = sources.opinions(places, law)
         messages = source_messages.about_sources(sources, places, law, opinions) + of_flow
-        if sources.background is not None and law is None:
-            messages += source_messages.about_background(
-                sources.background, places, opinions.over_record(), "the period of the record"
-            )
+        by_default = opinions if law is None else sources.opinions(places, None)
+        messages += about_shelter(places, by_default, law is not None)
+        weighed = opinions.over_record()
+        messages += about_backgrounds(
+            sources, places, opinions, weighed, "the period of the record"
+        )
         return by_severity(messages)
 
     def long_term_at(self, height: float, law: ShearLaw | None) -> LongTermRatios:
@@ -176,7 +181,7 @@ class FittedStudy:
     campaign: pd.DataFrame | None = None
     reference: Network | None = None
     long_term: str = "network"
-    background: Background | None = None
+    backgrounds: tuple[Background, ...] = ()
     campaign_records: Network | None = None
     _other_sources: dict[Fit, Sources] = field(default_factory=dict)
     _networks: dict[float, Network] = field(default_factory=dict)
@@ -232,9 +237,9 @@ class FittedStudy:
             campaign = self.described.take(self._of_campaign)
             masts = gathering.mast_sources(fit, stations, campaign, self.site_reference)
             sources = Sources(fit.surroundings, None, masts)
-            if self.background is not None:
+            if self.backgrounds:
                 ratios = self.long_term_ratios(fit)
-                sources = gathering.with_background(sources, self.background, fit, ratios)
+                sources = gathering.with_backgrounds(sources, self.backgrounds, fit, ratios)
             self._other_sources[fit] = sources
         return self._other_sources[fit]
 
@@ -296,7 +301,7 @@ class FittedStudy:
             None,
             self.reference,
             self.long_term,
-            self.background,
+            self.backgrounds,
         )
 
     def _network_messages(self, network: Network, sites: Places, height: float) -> list[Message]:

@@ -1,9 +1,11 @@
 """Making sources of what was read: masts, the network and a background, over one record."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from windfield.core.arrays import Array
 from windfield.energy_yield.reference import Reference
 from windfield.energy_yield.regional import LongTermRatios
 from windfield.geo.places import Places
@@ -20,6 +22,7 @@ from windfield.transfer.mast import Mast
 from windfield.transfer.masts import MastSource
 from windfield.transfer.record import Companion
 from windfield.transfer.sources import Sources
+from windfield.transfer.weighing import LongTerm
 
 # Past so many masts among the stations, the map itself knows the wind at their heights.
 _MOST_MASTS_IN_A_NETWORK = 12
@@ -74,34 +77,48 @@ def mast_sources(
     return sources
 
 
-def with_background(
-    sources: Sources, background: Background | None, fit: Fit, ratios: LongTermRatios
+def with_backgrounds(
+    sources: Sources, backgrounds: Sequence[Background], fit: Fit, ratios: LongTermRatios
 ) -> Sources:
-    """With the background, in the terms of the fit's record, whose correction is ``ratios``."""
-    if background is None:
-        return sources
+    """With the backgrounds, in the terms of the fit's record, whose correction is ``ratios``."""
     network = fit.network
     centre = Frame.around(places_of(network))
     middle = Places.at(centre.latitude, centre.longitude)
+    # Only the first can be series, which are paired with the record at their own height.
+    height = backgrounds[0].height
     companion = np.ones(1)
     if network.step:
-        companion = Companion.among(network, fit.means, middle)[0].at(background.height)
-    long_term = ratios.aloft(network, background.height).of_mean
-    source = BackgroundSource.of(background, sources.surroundings, network, companion, long_term)
-    return replace(sources, background=source, long_term=long_term)
+        companion = Companion.among(network, fit.means, middle)[0].at(height)
+    long_term = ratios.aloft(network, height).of_mean
+    return _with_models(sources, backgrounds, network, companion, long_term)
 
 
-def lone_sources(mast: Mast, background: Background | None, reference: Reference | None) -> Sources:
-    """One mast or station on its own, with any background."""
+def _with_models(
+    sources: Sources,
+    backgrounds: Sequence[Background],
+    record: Network,
+    companion: Array,
+    long_term: LongTerm,
+) -> Sources:
+    made = tuple(
+        BackgroundSource.of(each, sources.surroundings, record, companion, long_term)
+        for each in backgrounds
+    )
+    return replace(sources, backgrounds=made, long_term=long_term)
+
+
+def lone_sources(
+    mast: Mast, backgrounds: Sequence[Background], reference: Reference | None
+) -> Sources:
+    """One mast or station on its own, with any backgrounds."""
     series = mast.series
     times = series.midpoints.to_numpy()[np.isfinite(series.speed).any(axis=0)]
     profile = PeriodProfiles(mast.place, [times], series.step)[0]
     rose = mean_rose(wind_runs(series), np.isfinite(series.speed).sum(axis=1))
     sources = Sources(Surroundings(profile, mast.complexity, rose), None, [MastSource(mast)])
-    if background is None:
+    if not backgrounds:
         return sources
+    height = backgrounds[0].height
     fullest = series.take(np.isfinite(series.speed).sum(axis=1).argmax(keepdims=True))
-    long_term = LongTermRatios.of(fullest, reference).aloft(fullest, background.height).of_mean
-    companion = mast.at(background.height, None).speed
-    source = BackgroundSource.of(background, sources.surroundings, series, companion, long_term)
-    return replace(sources, background=source, long_term=long_term)
+    long_term = LongTermRatios.of(fullest, reference).aloft(fullest, height).of_mean
+    return _with_models(sources, backgrounds, series, mast.at(height, None).speed, long_term)

@@ -1,7 +1,8 @@
 """A reanalysis or an atlas as a source of the mean wind: a raster, or series at some points."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,17 +11,21 @@ from windfield.core.arrays import Array
 from windfield.core.errors import InputError
 from windfield.core.messages import listing
 from windfield.geo.places import Places
-from windfield.geo.raster import Raster
 from windfield.geo.sphere import nearby_weights, nearest
 from windfield.height import constants
 from windfield.height.flow import log_canopy_effect, log_mean_factor, over_hills
 from windfield.height.mean_profile import Surface
 from windfield.height.surroundings import Surroundings
-from windfield.height.uncertainty import aloft_share, exponent_sd
-from windfield.network.background import RasterBackground, SeriesBackground
+from windfield.height.uncertainty import exponent_sd
+from windfield.network.background import (
+    Background,
+    GeneralisedClimate,
+    RasterBackground,
+    SeriesBackground,
+)
 from windfield.network.network import DAY, YEAR, Network, places_of
-from windfield.transfer.model_error import ALL_MODELS, model_variance
-from windfield.transfer.opinion import Opinion
+from windfield.transfer.model_error import ModelError
+from windfield.transfer.opinion import Kind, Opinion
 from windfield.transfer.record import completed_mean, completion_variance, coverage
 from windfield.transfer.weighing import LongTerm
 
@@ -79,112 +84,149 @@ def _point_mean(
     return concurrent ** (1 - share) * mean**share, own_variance, share
 
 
+class _Wind(NamedTuple):
+    """The ``mean`` in m/s at each place, which was taken there from this ``height`` in m."""
+
+    mean: Array
+    height: Array | float
+    gap_variance: Array | float = 0.0
+    long_term_share: Array | float = 1.0
+
+
+@dataclass(frozen=True)
+class _Points:
+    """Series at some ``places``, each with what :func:`_point_mean` gives."""
+
+    places: Places
+    means: Array
+    variances: Array
+    long_term_shares: Array
+
+
 @dataclass(frozen=True)
 class BackgroundSource:
-    """A ``raster`` of long-term means in m/s, or else the ``means`` of series at ``points``.
-
-    ``variances`` and ``long_term_shares`` go with the means. ``height`` is the raster's in m.
-    """
+    """A model's wind as it was ``given``. Of series, only their means at their points are kept."""
 
     surroundings: Surroundings
-    height: float
-    raster: Raster | None = None
-    points: Places | None = None
-    means: Array | None = None
-    variances: Array | None = None
-    long_term_shares: Array | None = None
-    is_coarse: bool = False
+    model: ModelError
+    given: RasterBackground | GeneralisedClimate | _Points
 
     @classmethod
     def of(
         cls,
-        background: RasterBackground | SeriesBackground,
+        background: Background,
         surroundings: Surroundings,
         record: Network,
         companion: Array,
         long_term: LongTerm,
     ) -> "BackgroundSource":
         """For a ``record`` whose regional wind at the background's height is ``companion``."""
+        model = ModelError(background.model)
         if isinstance(background, RasterBackground):
-            return cls(surroundings, background.height, background.raster)
+            km = min(raster.cell_km for raster in background.rasters.values())
+            model = ModelError(background.model, knows_terrain=km <= constants.FINEST_MODEL_KM)
+        if not isinstance(background, SeriesBackground):
+            return cls(surroundings, model, background)
         series = background.network
         rows = range(len(series))
         found = [_point_mean(background, row, record, companion, long_term) for row in rows]
-        means, variances, shares = np.transpose(found)
-        is_coarse = bool(series.marked("coarse_model").any())
-        return cls(
-            surroundings,
-            background.height,
-            None,
-            places_of(series).as_modelled(),
-            means,
-            variances,
-            shares,
-            is_coarse,
-        )
+        points = _Points(places_of(series).as_modelled(), *np.transpose(found))
+        return cls(surroundings, model, points)
+
+    @property
+    def kind(self) -> Kind:
+        """An atlas can stand beside one other background."""
+        return "atlas" if self.model.name == "atlas" else "background"
+
+    @property
+    def has_series(self) -> bool:
+        """Whether it is given as series, which answer for one height at a time."""
+        return isinstance(self.given, _Points)
 
     def km_to(self, places: Places) -> Array:
-        """The distance to the nearest series; 0 for a raster, or where a position is unknown."""
-        if self.points is None or not (self.points.is_placed.all() and places.is_placed.all()):
+        """The distance to the nearest point; 0 for a raster, or where a position is unknown."""
+        if isinstance(self.given, RasterBackground):
             return np.zeros(len(places))
-        return nearest(self.points, places)[0][:, 0]
+        points = self.given.places if isinstance(self.given, _Points) else self.given.place
+        if not (points.is_placed.all() and places.is_placed.all()):
+            return np.zeros(len(places))
+        return nearest(points, places)[0][:, 0]
 
     def _raised(self, places: Places, heights: Array | float, mean: Array) -> Array:
         """The mean in m/s at the places' own heights, from that at the model's."""
         profile = self.surroundings.profile
-        return np.asarray(mean * profile.factor(Surface.of(places), heights, mean, places.height))
+        rise = np.log(
+            profile.factor(Surface.of(places.on_open_land()), heights, mean, places.height)
+        )
+        steepest = constants.STEEPEST_MODEL_EXPONENT * np.abs(np.log(places.height / heights))
+        excess = rise - rise.clip(-steepest, steepest)
+        factor = profile.factor(Surface.of(places), heights, mean, places.height)
+        return np.asarray(mean * factor * np.exp(-excess))
 
     def _flow_factor(self, places: Places) -> Array:
         """What the hills and any canopy do to the mean, which a model's grid smooths away."""
         by_sector = np.log(over_hills(places)[0]) + log_canopy_effect(places)
         return np.exp(log_mean_factor(by_sector, self.surroundings.rose))
 
-    def _of_series(self, places: Places, guide: Guide) -> Array:
-        """The mean, variance, share of the long term and height that the series give the places.
+    def _of_rasters(self, given: RasterBackground, places: Places) -> _Wind:
+        """Between two heights the rasters' own shear holds, and beyond them the profile."""
+        heights = sorted(given.rasters)
+        within = places.height.clip(heights[0], heights[-1])
+        logs = np.zeros(len(places))
+        for height, is_own in zip(heights, np.eye(len(heights)), strict=True):
+            weights = np.interp(np.log(within), np.log(heights), is_own)
+            logs += np.where(weights > 0, weights * np.log(given.rasters[height].at(places)), 0)
+        mean = self._raised(places, within, np.exp(logs))
+        if not self.model.knows_terrain:
+            mean *= self._flow_factor(places)
+        return _Wind(mean, within)
+
+    def _of_climate(self, given: GeneralisedClimate, places: Places) -> _Wind:
+        """It knows no surroundings, so all of the places' own are put in."""
+        farmland = replace(given.place, water=0 * given.place.water).at_height(given.height)
+        regional = self.surroundings.take_out(farmland, np.log([given.speed]))
+        log_mean = self.surroundings.put_in(places, np.repeat(regional, len(places)))
+        return _Wind(np.exp(log_mean), given.height)
+
+    def _of_series(self, given: _Points, places: Places, guide: Guide) -> _Wind:
+        """Of places at one height.
 
         A series passes on only how it differs from the ``guide`` at its own position. So one
         offshore does not make the land windy.
         """
-        assert self.points is not None
-        assert self.means is not None
-        at_height = self.points.at_height(places.height[0])
-        facts = np.array([self.variances, self.long_term_shares, self.points.height])
-        if not self.km_to(places).any() and len(self.points) == 1:
-            mean = self._raised(places, self.points.height, np.repeat(self.means, len(places)))
-            mean *= self._flow_factor(places)
-            return np.vstack([mean, np.repeat(facts, len(places), axis=1)])
-        departures = np.log(self._raised(at_height, self.points.height, self.means))
-        departures -= guide(at_height)
-        rows, weights = nearby_weights(self.points, places, _POINTS_OF_A_PLACE)
+        points = given.places
+        facts = np.array([points.height, given.variances, given.long_term_shares])
+        if not self.km_to(places).any() and len(points) == 1:
+            mean = self._raised(places, points.height, np.repeat(given.means, len(places)))
+            return _Wind(mean * self._flow_factor(places), *facts[:, 0])
+        at_height = points.at_height(places.height[0])
+        departures = np.log(self._raised(at_height, points.height, given.means)) - guide(at_height)
+        rows, weights = nearby_weights(points, places, _POINTS_OF_A_PLACE)
         mean = np.exp(guide(places) + (departures[rows] * weights).sum(axis=1))
-        return np.vstack([mean, (facts[:, rows] * weights).sum(axis=2)])
+        return _Wind(mean, *(facts[:, rows] * weights).sum(axis=2))
 
     def opinion(self, places: Places, guide: Guide) -> Opinion:
-        """Of places at one height. Near the ground, a model adds nothing to measurements."""
-        if not places.is_placed.all() and (self.points is None or len(self.points) > 1):
+        """As the model gives it, without its own bias and error."""
+        given = self.given
+        is_lone_series = isinstance(given, _Points) and len(given.places) == 1
+        if not (places.is_placed.all() or is_lone_series):
             raise InputError(
-                f"{listing(places.names)} has no position, at which to read the background. Give "
-                "it one, or give a single series."
+                f"{listing(places.names)} has no position, at which to read the {self.kind}. Give "
+                "it one, or give a single series as the background."
             )
-        if self.raster is None:
-            mean, gap_variance, share, height = self._of_series(places, guide)
+        if isinstance(given, _Points):
+            wind = self._of_series(given, places, guide)
+        elif isinstance(given, RasterBackground):
+            wind = self._of_rasters(given, places)
         else:
-            mean = self._raised(places, self.height, self.raster.at(self.raster.cells_of(places)))
-            if min(self.raster.cell_km) > constants.FINEST_MODEL_KM:
-                mean *= self._flow_factor(places)
-            gap_variance, share, height = 0.0, 1.0, self.height
-
-        complexity = self.surroundings.complexity
-        variance = model_variance(places, self.is_coarse, complexity)
-        variance += (constants.MODEL_SD_PER_KM * self.km_to(places)) ** 2
-        trust = float(aloft_share(places.height[0]))
+            wind = self._of_climate(given, places)
+        rise = np.log(places.height / wind.height)
         return Opinion(
-            "the background",
-            "background",
-            mean if trust else mean * np.nan,
-            site_variance=variance / max(trust, 1e-3) ** 2 - constants.SHARED_MODEL_SD**2,
-            gap_variance=gap_variance,
-            shear_error=exponent_sd(places, complexity) * np.log(places.height / height),
-            shared={ALL_MODELS: np.full(len(places), constants.SHARED_MODEL_SD)},
-            long_term_share=share,
+            f"the {self.kind}",
+            self.kind,
+            wind.mean,
+            site_variance=(constants.MODEL_SD_PER_KM * self.km_to(places)) ** 2,
+            gap_variance=wind.gap_variance,
+            shear_error=exponent_sd(places, self.surroundings.complexity) * rise,
+            long_term_share=wind.long_term_share,
         )

@@ -92,7 +92,6 @@ class Mast:
         self.series = series
         self.name = str(series.stations["mast"].iloc[0])
         self.is_modelled = bool(series.marked("modelled").any())
-        self.is_coarse = bool(series.marked("coarse_model").any())
         self.is_utc = bool(series.stations["clock_known"].iloc[0])
         self.complexity = complexity
         self.times = times_of(series)

@@ -25,12 +25,15 @@ from windfield.geo.sphere import distances_km
 from windfield.height import constants
 from windfield.height.flow import Flow
 from windfield.height.footprint import EXPOSURE_KM, shared_exposure
+from windfield.height.landform import Landform
 from windfield.height.laws import ShearLaw
 from windfield.height.surroundings import Surroundings
 from windfield.height.uncertainty import complexity, shelter_share
+from windfield.network.marks import model_of
 from windfield.network.network import DAY
+from windfield.transfer.lone_shelter import unsheltered
 from windfield.transfer.mast import Mast
-from windfield.transfer.model_error import input_model_errors, model_variance
+from windfield.transfer.model_error import ModelError
 from windfield.transfer.network import NetworkSource
 from windfield.transfer.opinion import Climate, Opinion
 from windfield.transfer.record import (
@@ -94,7 +97,7 @@ class MastSource:
         pattern_factors = ratio(moments(3), means**3) if series.step <= DAY else means * np.nan
         seen = coverage(wind.speed, companion)
         days = np.isfinite(wind.speed).sum() * series.step / DAY
-        return Opinion(
+        opinion = Opinion(
             self.mast.name,
             "mast",
             means[0],
@@ -103,14 +106,16 @@ class MastSource:
             gap_variance=completion_variance(seen, days, self.shared_days),
             shear_error=wind.shear_error,
         )
+        return opinion if law is not None else unsheltered(opinion, self.mast, height)
 
-    def model_errors(self, places: Places) -> dict[str, Array]:
-        """None for a measurement. Without a raster, a place far off a model's ground is rugged."""
+    def as_modelled(self, opinion: Opinion, places: Places) -> Opinion:
+        """With any model's bias and error. A place far off a model's ground counts as rugged."""
         if not self.mast.is_modelled:
-            return {}
+            return opinion
         relief = np.nan_to_num(np.abs(places.ground_level - self.mast.place.elevation))
         terrain = np.maximum(ramp(relief, constants.COMPLEX_RELIEF), self.mast.complexity)
-        return input_model_errors(model_variance(places, self.mast.is_coarse, terrain))
+        model = ModelError(model_of(self.mast.series))
+        return model.as_input(opinion, places, Landform.of(places, terrain))
 
     def ends(self, places: Places) -> tuple[Places, Places]:
         """The mast at the places' one height, and the places: each by the rasters that both have.
@@ -253,7 +258,7 @@ class Masts:
         owns = [source.own_opinion(height, law, months) for source in self.each]
         if self._is_own_place(places):
             unmoved = np.zeros(len(places))
-            opinion = owns[0].carried(owns[0].mean + unmoved, unmoved, {}, unmoved > 0)
+            opinion = owns[0].carried(owns[0].mean + unmoved, unmoved, unmoved > 0)
             return [opinion], unmoved[:, None, None]
         logs = np.log([own.mean[0] for own in owns])
         departures = self._departures(logs, height)
@@ -276,8 +281,8 @@ class Masts:
             is_unlike = (source.km_to(places) > source.reach_km) | (
                 relief > constants.CARRY_RELIEF[0]
             )
-            shared = source.model_errors(places)
-            opinions.append(own.carried(np.exp(there), variance, shared, is_unlike))
+            opinion = own.carried(np.exp(there), variance, is_unlike)
+            opinions.append(source.as_modelled(opinion, places))
 
         per_km = self._disagreement(owns, departures, height) * self._variance_per_km(places)
         km = np.column_stack([source.km_to(places) for source in self.each])

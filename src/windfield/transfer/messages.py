@@ -10,25 +10,18 @@ from windfield.height.constants import CARRY_RELIEF, FARTHEST_MAST_KM
 from windfield.height.flow import log_canopy_effect, log_roughness_effect
 from windfield.height.laws import ShearLaw
 from windfield.height.surface import log_surface_effect
-from windfield.height.uncertainty import aloft_share
-from windfield.transfer.background import BackgroundSource
 from windfield.transfer.mast import Mast
 from windfield.transfer.masts import MastSource
 from windfield.transfer.sources import Sources
-from windfield.transfer.weighing import Opinions, Weighed
+from windfield.transfer.weighing import Opinions
 
 # Past this many places, their notes would only repeat the columns of the result.
 MOST_PLACES_NOTED = 12
-# In km. A background's series is far from the first. Within the second, a place is the mast's own.
-_FAR_BACKGROUND_KM = 60.0
+# In km. Within this, a place is the mast's own.
 _SAME_PLACE_KM = 0.05
 # These changes of the mean draw a warning: by filling gaps, and by another surface than a model's.
 _NOTABLE_FILLING = 0.03
 _NOTABLE_CONTRAST = 0.08
-# Opinions are far apart from this many standard deviations, or in any case from this ratio.
-_FAR_APART_SDS = 2.0
-_FAR_APART_RATIO = 1.25
-_LEAST_NOTABLE_RATIO = 1.1
 
 
 def about_levels(mast: Mast, height: float, law: ShearLaw | None) -> list[Message]:
@@ -107,8 +100,8 @@ def _about_models(places: Places, opinions: Opinions) -> list[Message]:
     size = " to ".join(dict.fromkeys(f"{sd:.0%}" for sd in (sds.min(), sds.max())))
     text = (
         f"The wind at {listing(places.names)} is a model's, and no measurement. The intervals and "
-        f"the P90 assume a standard deviation of {size} in its mean speed, but a coarse model can "
-        "be off by 20% in speed and 60% in energy even in gentle terrain. Use the figures for "
+        f"the P90 allow for a standard deviation of {size} in its mean speed, but a coarse model "
+        "can be off by 20% in speed and 60% in energy even in gentle terrain. Use the figures for "
         "screening only."
     )
     return [warning("modelled-wind", text, grave=True)]
@@ -168,44 +161,6 @@ def about_area(sources: Sources, corners: Places) -> list[Message]:
     return [warning("source-distant", text, grave=True)]
 
 
-def about_background(
-    background: BackgroundSource, places: Places, weighed: Weighed, period: str
-) -> list[Message]:
-    """Both opinions of each place over a ``period`` in words, and any reason for distrust."""
-    gaps = np.abs(np.log(weighed.means[:, -1] / weighed.measured_mean))
-    is_notable = (gaps > _FAR_APART_SDS * weighed.apart_sd) & (gaps > np.log(_LEAST_NOTABLE_RATIO))
-    are_far_apart = is_notable | (gaps > np.log(_FAR_APART_RATIO))
-    distances = background.km_to(places)
-    messages = []
-    for row, (name, height) in enumerate(zip(places.names, places.height, strict=True)):
-        if not aloft_share(height):
-            text = f"The background has no say at {height:g} m. It counts from 25 m up."
-            messages.append(note("background-too-low", text))
-            continue
-        if np.isnan(weighed.means[row, -1]):
-            text = f"The background has no value at {name}, and was not used there."
-            messages.append(warning("background-missing", text))
-            continue
-        both = (
-            f"at {height:g} m the stations give {weighed.measured_mean[row]:.2f} m/s and the "
-            f"background {weighed.means[row, -1]:.2f} m/s, over {period}"
-        )
-        text = f"{name}: {both}. The background has {weighed.weights[row, -1]:.0%} of the weight."
-        if row < MOST_PLACES_NOTED:
-            messages.append(note("background-weighed", text))
-        if are_far_apart[row]:
-            text = (
-                f"The stations and the background are far apart at {name}: {both}. Check the "
-                f"background's unit and {option('background_height')}. The stations may be "
-                "sheltered, or the model may miss the terrain."
-            )
-            messages.append(warning("background-far-apart", text))
-        if distances[row] > _FAR_BACKGROUND_KM:
-            text = f"The background is {distances[row]:,.0f} km from {name}, and counts less."
-            messages.append(warning("background-distant", text))
-    return messages
-
-
 def about_sources(
     sources: Sources, places: Places, law: ShearLaw | None, opinions: Opinions
 ) -> list[Message]:
@@ -215,9 +170,9 @@ def about_sources(
         messages += _about_masts(sources, places, opinions)
         for source in sources.masts:
             messages += about_levels(source.mast, float(places.height[0]), law)
-    if law is not None and sources.background is not None:
+    for unused in sources.backgrounds if law is not None else ():
         text = (
-            f"The given law sets the wind at the hub, so {option('background')} is not used there. "
+            f"The given law sets the wind at the hub, so {option(unused.kind)} is not used there. "
             f"Leave out {option('shear')} and {option('roughness_length')} to weigh it in."
         )
         messages.append(warning("background-unused", text))

@@ -1,32 +1,94 @@
-"""How far a model's wind can be trusted: one error for a background and for an input alike."""
+"""A model's bias and error by the terrain: the same for a background and for an input."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windfield.core.arrays import Array
 from windfield.geo.places import Places
 from windfield.height import constants
-from windfield.height.uncertainty import complexity
+from windfield.height.landform import Landform
+from windfield.height.uncertainty import aloft_share
+from windfield.network.marks import ModelName
+from windfield.transfer.calibration import FITTED, Calibration
+from windfield.transfer.opinion import Opinion
 
 # The names of shared errors.
 ALL_MODELS = "all models"
 INPUT_MODEL = "the input's model"
 
 
-def model_variance(places: Places, is_coarse: bool, of_network: Array | float) -> Array:
-    """The variance of a model's log mean speed. ``of_network`` is the complexity without raster."""
-    water = np.nan_to_num(places.water[:, 2])
-    on_a_coast = 4 * water * (1 - water)
-    on_a_plain = constants.COARSE_MODEL_SD if is_coarse else constants.MODEL_SD
-    in_mountains = constants.MODEL_SD_IN_MOUNTAINS * complexity(places, of_network)
-    return np.asarray(
-        on_a_plain**2 + in_mountains**2 + (constants.MODEL_SD_ON_A_COAST * on_a_coast) ** 2
-    )
+def light_wind_scale(mean: Array | float) -> Array:
+    """The factor on relative errors at a ``mean`` in m/s. In m/s they are much alike everywhere."""
+    scale = constants.USUAL_HUB_SPEED / np.maximum(mean, 1e-6)
+    return np.asarray(np.nan_to_num(scale, nan=1.0).clip(*constants.ERROR_SCALES))
 
 
-def input_model_errors(variance: Array, share: Array | float = 1.0) -> dict[str, Array]:
-    """The shared errors of a model whose series are the input, as far as they have a ``share``."""
-    of_all = np.full(len(variance), constants.SHARED_MODEL_SD)
-    return {ALL_MODELS: share * of_all, INPUT_MODEL: share * np.sqrt(variance - of_all**2)}
+def place_sd(land: Landform, calibration: Calibration, mean: Array | float) -> Array:
+    """The SD of what no source sees of places with this ``mean`` in m/s.
+
+    A valley may be calm, or a gap that the wind pours through.
+    """
+    unseen = np.hypot(calibration.place_sd, calibration.place_sd_in_hills * land.hilliness)
+    of_valley = constants.VALLEY_DEFICIT * land.valley
+    return np.asarray(np.hypot(light_wind_scale(mean) * unseen, of_valley))
+
+
+@dataclass(frozen=True)
+class ModelError:
+    """Of the model of this ``name``. One that ``knows_terrain`` has the hills and valleys in it."""
+
+    name: ModelName
+    knows_terrain: bool = False
+
+    def correction(self, land: Landform, calibration: Calibration) -> Array:
+        """The log of the factor on the model's mean speed. It needs a raster of the ground."""
+        if self.knows_terrain:
+            return np.zeros(len(land.relief))
+        correction = -constants.VALLEY_DEFICIT * land.valley
+        if self.name == "era5":
+            correction += calibration.era5_inland * land.inland
+            correction += calibration.era5_by_relief * land.relief
+        elif self.name == "merra2":
+            correction += calibration.merra2_by_relief * land.relief
+        return np.where(land.is_known, correction, 0.0)
+
+    def variance(self, land: Landform, calibration: Calibration, mean: Array | float) -> Array:
+        """The model's own, where it gives this ``mean`` in m/s."""
+        if self.name == "atlas":
+            on_a_plain = calibration.atlas_sd
+            in_hills = 0.0 if self.knows_terrain else calibration.atlas_sd_in_hills
+        elif self.name in ("merra2", "coarse"):
+            on_a_plain, in_hills = calibration.merra2_sd, calibration.model_sd_in_hills
+        else:
+            on_a_plain, in_hills = calibration.era5_sd, calibration.model_sd_in_hills
+        variance = (on_a_plain**2 + (in_hills * land.hilliness) ** 2) * light_wind_scale(mean) ** 2
+        if self.knows_terrain:
+            return np.asarray(variance)
+
+        variance += (constants.MODEL_SD_ON_A_COAST * land.coast) ** 2
+        if self.name == "atlas":
+            return np.asarray(variance)
+        # A model that is not corrected may be as far off in hills as ERA5 is.
+        is_corrected = land.is_known & (self.name in ("era5", "merra2"))
+        left = np.where(is_corrected, 0.0, calibration.era5_by_relief * land.relief)
+        return np.asarray(variance + left**2)
+
+    def as_input(
+        self, opinion: Opinion, places: Places, land: Landform, share: Array | float = 1.0
+    ) -> Opinion:
+        """An ``opinion`` that rests on the model's series by this ``share``, corrected."""
+        factor = np.exp(share * aloft_share(places.height) * self.correction(land, FITTED))
+        mean = opinion.mean * factor
+        own = np.sqrt(self.variance(land, FITTED, mean))
+        of_all = np.full(len(own), constants.SHARED_MODEL_SD)
+        return replace(
+            opinion,
+            mean=mean,
+            correction=opinion.correction * factor,
+            place_error=share * place_sd(land, FITTED, mean),
+            shared={ALL_MODELS: share * of_all, INPUT_MODEL: share * own},
+        )
 
 
 def model_scatter(has_hours: bool) -> float:

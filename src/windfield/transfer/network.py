@@ -1,6 +1,6 @@
 """A network of stations as a source: its map of the mean speed, its distributions and its roses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from windfield.geo.sphere import nearby_weights, nearest
 from windfield.height import constants
 from windfield.height.flow import Flow
 from windfield.height.footprint import at_measured_height, shared_exposure
+from windfield.height.landform import Landform
 from windfield.height.laws import ShearLaw
 from windfield.height.mean_profile import Surface
 from windfield.height.surface import log_law_rise, water_share
@@ -18,7 +19,8 @@ from windfield.height.uncertainty import exponent_sd, shelter_share
 from windfield.models.contracts import Estimate, FittedMap
 from windfield.models.distribution import median_over_mean
 from windfield.models.maps.shape import Shapes
-from windfield.transfer.model_error import input_model_errors, model_variance
+from windfield.transfer.exposure import StationExposures
+from windfield.transfer.model_error import ModelError
 from windfield.transfer.opinion import Climate, Opinion
 from windfield.transfer.roses import LEAST_PATTERN_FACTOR, Roses
 
@@ -34,7 +36,8 @@ class NetworkSource:
     ``shapes`` is None for means over a month, which say nothing of the distribution. ``roses`` are
     the stations' own. Cross-validation holds within ``reach_km`` of a station, and neighbours
     usually lie ``spacing_km`` apart. The stations that
-    are ``modelled`` (a mask) have the error of a model, which may be ``coarse``.
+    are ``modelled`` (a mask) have the bias and the error of that ``model``. Only the default
+    map has the stations' ``exposures``.
     """
 
     map: FittedMap
@@ -45,7 +48,8 @@ class NetworkSource:
     reach_km: float
     spacing_km: float
     modelled: Array
-    coarse: bool
+    model: ModelError
+    exposures: StationExposures | None
 
     def below(self, places: Places) -> Places:
         """The places at the height where the stations know their wind best."""
@@ -75,16 +79,14 @@ class NetworkSource:
         kept = 1 - constants.SHELTER_SHARE_OF_SPREAD * shelter_lost * (1 - water_share(places))
         return np.asarray(np.maximum(1 + (factors - 1) * kept, LEAST_PATTERN_FACTOR))
 
-    def _model_errors(self, places: Places) -> dict[str, Array]:
+    def _as_modelled(self, opinion: Opinion, places: Places) -> Opinion:
         """Cross-validation cannot show a model's own error. It fades toward a real sensor."""
-        if not self.modelled.any():
-            return {}
         share = np.ones(len(places))
         if not self.modelled.all():
             km, _ = nearest(self.stations[~self.modelled], places)
             share -= shared_exposure(km[:, 0], constants.SURROUNDINGS_KM)
-        variance = model_variance(places, self.coarse, self.surroundings.complexity)
-        return input_model_errors(variance, share)
+        land = Landform.of(places, self.surroundings.complexity)
+        return self.model.as_input(opinion, places, land, share)
 
     def opinion(self, places: Places, law: ShearLaw | None, by_month: bool = False) -> Opinion:
         """The map at the places' own heights; or else where it is best known, times a ``law``."""
@@ -115,25 +117,30 @@ class NetworkSource:
         is_unlike = nearest(self.stations, places)[0][:, 0] > self.reach_km
         if estimate.outside is not None:
             is_unlike |= estimate.outside[0] > 0.5
-        return Opinion(
+        opinion = Opinion(
             "the stations",
             "network",
             mean,
             climate,
             site_variance=site_variance,
             shear_error=shear_error,
-            shared=self._model_errors(places),
             to_median=median_over_mean(variance),
             is_unlike=is_unlike,
         )
+        return self._as_modelled(opinion, places) if self.modelled.any() else opinion
 
     def flow_to(self, places: Places) -> Flow:
         """What the terrain does to each sector's wind, beyond what it did at the stations near."""
         at_places = self.surroundings.flow(places)
-        if not at_places:
+        has_gusts = self.exposures is not None and self.exposures.by_sector.any()
+        if not (at_places or has_gusts):
             return at_places
         rows, weights = nearby_weights(self.stations, places, _STATIONS_OF_A_ROSE)
-        return at_places - self.surroundings.flow(self.stations).mixed(rows, weights)
+        flow = at_places - self.surroundings.flow(self.stations).mixed(rows, weights)
+        if self.exposures is None:
+            return flow
+        unsheltering = self.exposures.lost_by_sector(places, rows, weights)
+        return replace(flow, log_factor=flow.log_factor + unsheltering)
 
     def roses_at(self, places: Places) -> Roses:
         """The nearby stations' roses, by inverse distance; NaN if none has a vane."""

@@ -8,7 +8,9 @@ import numpy as np
 
 from windfield.core.arrays import Array
 
-Kind = Literal["network", "mast", "background"]
+Kind = Literal["network", "mast", "background", "atlas"]
+# The kinds that move the mean alone, and have no hours.
+BACKGROUNDS = ("background", "atlas")
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,14 @@ class Opinion:
         Of the times in the record that the source did not see.
     shear_error
         The shared error of the stability profile, which every source takes to reach a height.
+    place_error
+        The shared error of what only a measurement at the place could see.
     shared
-        Further shared errors of the wind at this place, by name.
+        The shared errors of a model, by name.
+    correction
+        The factor for the source's bias that is in the mean.
+    gust_shelter, unseen_shelter
+        The log of the wind that its sensors lose: as their gusts show, and by weaker signs.
     long_term_share
         0 where the mean is that of the record's period, and 1 where it is a long-term mean.
     to_median
@@ -57,6 +65,10 @@ class Opinion:
     vertical_variance: Array | float = 0.0
     gap_variance: Array | float = 0.0
     shear_error: Array | float = 0.0
+    place_error: Array | float = 0.0
+    correction: Array | float = 1.0
+    gust_shelter: Array | float = 0.0
+    unseen_shelter: Array | float = 0.0
     shared: Mapping[str, Array] = field(default_factory=dict)
     long_term_share: Array | float = 0.0
     to_median: Array | float = 1.0
@@ -67,9 +79,7 @@ class Opinion:
         """The log of the median of the mean speed in m/s."""
         return np.asarray(np.log(self.mean * self.to_median))
 
-    def carried(
-        self, mean: Array, site_variance: Array, shared: Mapping[str, Array], is_unlike: Array
-    ) -> "Opinion":
+    def carried(self, mean: Array, site_variance: Array, is_unlike: Array) -> "Opinion":
         """This opinion of one place, at others where it gives that ``mean``."""
         assert self.climate is not None
         parts = astuple(self.climate)
@@ -79,6 +89,5 @@ class Opinion:
             mean=mean,
             climate=climate,
             site_variance=site_variance,
-            shared=shared,
             is_unlike=is_unlike,
         )

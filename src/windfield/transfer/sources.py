@@ -7,9 +7,12 @@ import numpy as np
 
 from windfield.core.arrays import Array
 from windfield.geo.places import Places
+from windfield.height.landform import Landform
 from windfield.height.laws import ShearLaw
 from windfield.height.surroundings import Surroundings
+from windfield.transfer import calibration
 from windfield.transfer.background import BackgroundSource
+from windfield.transfer.evidence import Evidence
 from windfield.transfer.masts import Masts, MastSource
 from windfield.transfer.network import NetworkSource
 from windfield.transfer.roses import Roses
@@ -21,7 +24,7 @@ _USUAL_WIND = 7.0
 
 @dataclass(frozen=True)
 class Sources:
-    """A network, masts, or both, and perhaps a background. It can be sent to other processes.
+    """A network, masts, or both, and any backgrounds. It can be sent to other processes.
 
     ``long_term`` is the record's correction, by which a background's long-term mean is brought to
     the record's period. ``months`` are the calendar months that the record has, if they are wanted.
@@ -30,7 +33,7 @@ class Sources:
     surroundings: Surroundings
     network: NetworkSource | None
     masts: list[MastSource]
-    background: BackgroundSource | None = None
+    backgrounds: tuple[BackgroundSource, ...] = ()
     long_term: LongTerm = field(default_factory=LongTerm)
     months: tuple[int, ...] = ()
 
@@ -39,24 +42,38 @@ class Sources:
             return self.network.opinion(places, None).log_median
         return self.surroundings.put_in(places, np.full(len(places), np.log(_USUAL_WIND)))
 
+    def evidence(self, places: Places, law: ShearLaw | None, by_month: bool = False) -> Evidence:
+        """What the network and the backgrounds say, before any fitted constant."""
+        network = self.network
+        of_network = None if network is None else network.opinion(places, law, by_month)
+        exposure = None
+        models = []
+        # The user's own law sets the wind. It leaves a background no say, and corrects nothing.
+        if law is None:
+            models = [(each.opinion(places, self._guide), each.model) for each in self.backgrounds]
+            if network is not None and network.exposures is not None:
+                exposure = network.exposures.at(places)
+        complexity = self.surroundings.complexity
+        land = Landform.of(places, complexity)
+        return Evidence(places, land, complexity, of_network, exposure, models)
+
     def _at_one_height(self, places: Places, law: ShearLaw | None, by_month: bool) -> Opinions:
         months = np.array(self.months if by_month else (), int)
-        of_network = None if self.network is None else self.network.opinion(places, law, by_month)
+        evidence = self.evidence(places, law, by_month)
+        of_network, of_models = evidence.opinions(calibration.FITTED)
         each = [] if of_network is None else [of_network]
         carrying = np.zeros((len(places), 1, 1))
         if self.masts:
             masts = Masts(self.masts, self.network, self.surroundings)
-            of_masts, carrying = masts.opinions(places, law, months, of_network)
+            of_map = evidence.of_map(calibration.FITTED)
+            of_masts, carrying = masts.opinions(places, law, months, of_map)
             each += of_masts
-        # The user's own law sets the wind, and leaves a background no say.
-        if self.background is not None and law is None:
-            each.append(self.background.opinion(places, self._guide))
-            carrying = np.pad(carrying, ((0, 0), (0, 1), (0, 1)))
-        return Opinions.of(each, carrying, self.long_term)
+        carrying = np.pad(carrying, ((0, 0), (0, len(of_models)), (0, len(of_models))))
+        return Opinions.of(each + of_models, carrying, self.long_term)
 
     def _by_height(self, places: Places) -> Iterator[Array]:
-        """The rows of the places at each height. A network alone takes all heights at once."""
-        if not self.masts and self.background is None:
+        """The rows of the places at each height. Maps and rasters take all heights at once."""
+        if not self.masts and not any(each.has_series for each in self.backgrounds):
             yield np.arange(len(places))
             return
         for height in np.unique(places.height):

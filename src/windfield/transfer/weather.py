@@ -83,7 +83,10 @@ def _of_mast(source: MastSource, place: Places, law: ShearLaw | None, mean: floa
     """A mast's series, scaled so that its mean over the whole record would be ``mean`` m/s."""
     height = float(place.height[0])
     wind = source.mast.at(height, law)
-    factor = mean / source.own_opinion(height, law, np.zeros(0, int)).mean[0]
+    own = source.own_opinion(height, law, np.zeros(0, int))
+    base = wind.base * mean / own.mean[0]
+    # What a sensor loses by its shelter is added back aloft alone.
+    factor = own.correction * mean / own.mean[0]
     on_the_way = constants.SCATTER_AT_1_KM * source.km_to(place)[0] ** constants.SCATTER_POWER
     if not source.mast.times.has_hours:
         on_the_way /= 2
@@ -92,7 +95,7 @@ def _of_mast(source: MastSource, place: Places, law: ShearLaw | None, mean: floa
     speed = SpeedDistribution(factor * wind.speed, exact).with_errors(exact, scatter)
     # An error across the wind turns it by that share of a radian.
     direction_sd = np.full(len(scatter), np.degrees(on_the_way))
-    return Weather(speed, wind.direction, direction_sd, factor * wind.base, wind.base_height)
+    return Weather(speed, wind.direction, direction_sd, base, wind.base_height)
 
 
 def _through(weather: Weather, flow: Flow) -> Weather:
@@ -215,12 +218,14 @@ def site_winds(
         mean = weighed.mean[row]
         if parts:
             is_alone = weighed.weights[row, 0] == 1 and not opinions.model_sd[row, 0]
+            is_alone = is_alone and opinions.correction[row, 0] == 1
             if is_alone and places.height[row] == parts[0].base_height:
                 found.append(parts[0])
                 continue
             # A classical model keeps its own mean, as far as the network has the say.
             means[0] = known_mean(parts[0].speed.mean)
-            mean *= (means[0] / weighed.means[row, 0]) ** weighed.weights[row, 0]
+            mapped = weighed.means[row, 0] / opinions.correction[row, 0]
+            mean *= (means[0] / mapped) ** weighed.weights[row, 0]
         for source, own in zip(sources.masts, means[len(parts) :], strict=True):
             flow = source.flow_to(places[row], sources.surroundings)
             parts.append(_through(_of_mast(source, places[row], law, own), flow))

@@ -17,7 +17,7 @@ import numpy as np
 
 from windfield.core.arrays import Array, ratio
 from windfield.height.constants import MISSED_BY_MODEL_SDS
-from windfield.transfer.opinion import Climate, Kind, Opinion
+from windfield.transfer.opinion import BACKGROUNDS, Climate, Kind, Opinion
 
 # It keeps a covariance invertible where two sources are both exact.
 _LEAST_VARIANCE = 1e-12
@@ -76,7 +76,7 @@ class Weighed:
     """The ``mean`` speed in m/s at each place, and the variances of its log by their cause.
 
     ``means`` and ``weights`` are each source's, place × source. ``measured_mean`` leaves out any
-    background, and ``apart_sd`` is the standard deviation of the log of the two's ratio.
+    background, and ``apart_sd`` is the standard deviation of the log of its ratio to them.
     """
 
     mean: Array
@@ -105,7 +105,7 @@ class Opinions:
     """What all the sources say of the same places: the fields of ``Opinion``, as place × source.
 
     The covariances are place × source × source, and ``climates`` is place × source × field ×
-    period. A background is the last source. ``model_sd`` is the error of a model that is the input.
+    period. Backgrounds are the last sources. ``model_sd`` is the error of a model as the input.
     """
 
     sources: Sequence[str]
@@ -116,6 +116,9 @@ class Opinions:
     vertical_covariance: Array
     gap_variance: Array
     model_sd: Array
+    correction: Array
+    gust_shelter: Array
+    unseen_shelter: Array
     long_term_share: Array
     to_median: Array
     is_unlike: Array
@@ -132,10 +135,12 @@ class Opinions:
             return np.column_stack([np.broadcast_to(value, len(carrying)) for value in values])
 
         site = carrying + _apart(table(one.site_variance for one in each))
+        of_place = _together(table(one.place_error for one in each))
         names = sorted({name for one in each for name in one.shared})
         shared = np.zeros(site.shape)
         for name in names:
             shared += _together(table(one.shared.get(name, 0.0) for one in each))
+        of_model = shared.diagonal(axis1=1, axis2=2)
         vertical = _apart(table(one.vertical_variance for one in each))
         vertical += _together(table(one.shear_error for one in each))
         climates = [astuple(one.climate) for one in each if one.climate is not None]
@@ -144,10 +149,13 @@ class Opinions:
             kinds=[one.kind for one in each],
             long_term=long_term,
             mean=table(one.mean for one in each),
-            site_covariance=np.nan_to_num(site + shared),
+            site_covariance=np.nan_to_num(site + shared + of_place),
             vertical_covariance=np.nan_to_num(vertical),
             gap_variance=table(one.gap_variance for one in each),
-            model_sd=np.sqrt(shared.diagonal(axis1=1, axis2=2)),
+            model_sd=np.sqrt(of_model + (of_model > 0) * of_place.diagonal(axis1=1, axis2=2)),
+            correction=table(one.correction for one in each),
+            gust_shelter=table(one.gust_shelter for one in each),
+            unseen_shelter=table(one.unseen_shelter for one in each),
             long_term_share=table(one.long_term_share for one in each),
             to_median=np.nan_to_num(table(one.to_median for one in each), nan=1.0),
             is_unlike=table(one.is_unlike for one in each),
@@ -167,8 +175,8 @@ class Opinions:
 
     @property
     def is_background(self) -> Array:
-        """Which of the sources is a background."""
-        return np.array([kind == "background" for kind in self.kinds])
+        """Which of the sources is a background or an atlas."""
+        return np.array([kind in BACKGROUNDS for kind in self.kinds])
 
     def over_record(self) -> Weighed:
         """The mean over the record's period, of which a long-term mean says less."""
@@ -196,13 +204,14 @@ class Opinions:
         weights = measured
         surprise = apart_variance = np.ones(len(means))
         if self.is_background.any():
-            contrast = self.is_background - measured
-            apart = (contrast * logs).sum(axis=1) * is_heard[:, -1]
+            modelled = np.nan_to_num(_weights_among(site + others, is_heard & self.is_background))
+            contrast = modelled - measured
+            apart = (contrast * logs).sum(axis=1) * modelled.any(axis=1)
             apart_variance = variance_of(contrast, site + others)
             missed = np.maximum(
                 (np.minimum(apart, 0) / MISSED_BY_MODEL_SDS) ** 2 - apart_variance, 0
             )
-            site = site + _apart(np.outer(np.nan_to_num(missed), self.is_background))
+            site = site + _together(np.outer(np.sqrt(np.nan_to_num(missed)), self.is_background))
             weights = _weights_among(site + others, is_heard)
             surprise = np.maximum(apart**2 / (apart_variance + missed), 1)
 

@@ -38,13 +38,16 @@ def download(
         bool, option("Fetch elevation and land cover.", None, "--terrain/--no-terrain")
     ] = True,
     reanalysis: ReanalysisName = "merra2",
+    atlas: Annotated[
+        bool, option("Fetch the Global Wind Atlas.", None, "--atlas/--no-atlas")
+    ] = True,
     crs: Annotated[Text, option("Projection of the sites' positions.", "EPSG:CODE")] = None,
     check: Annotated[
         bool, option("Only ask each service whether it still works.", None, "--check")
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Fetch the stations, the terrain and a reanalysis around sites."""
+    """Fetch the stations, the terrain, a reanalysis and an atlas around sites."""
     import pandas as pd
 
     if check:
@@ -62,6 +65,7 @@ def download(
             stations=station_count,
             terrain=terrain,
             reanalysis=reanalysis,
+            atlas=atlas,
         )
     record = found.attrs
     rows = [

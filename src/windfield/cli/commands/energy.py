@@ -32,6 +32,7 @@ _COLUMNS = [
     "p90_1yr_mwh",
     "capacity_factor",
 ]
+_OPINIONS = ("hub_speed_stations", "hub_speed_background", "hub_speed_atlas")
 # The options that the yield and the resource grid have in common.
 _SHARED_WITH_GRID = (
     "terrain",
@@ -41,6 +42,9 @@ _SHARED_WITH_GRID = (
     "reference",
     "background",
     "background_height",
+    "background_model",
+    "atlas",
+    "atlas_height",
 )
 
 
@@ -68,8 +72,8 @@ def _tables(found: "xr.Dataset") -> list[Part]:
 
     attrs = found.attrs
     columns = [*_COLUMNS, "probability_best"] if found.sizes["site"] > 1 else _COLUMNS
-    if "background_weight" in found:
-        columns = [*columns[:2], "hub_speed_stations", "hub_speed_background", *columns[2:]]
+    opinions = [name for name in _OPINIONS if name in found]
+    columns = [*columns[:2], *opinions, *columns[2:]]
     table = result_table(found).sort_values("rank")
     best = found.isel(site=table.index[0])
     losses = losses_text(attrs["losses"])

@@ -18,7 +18,17 @@ from windfield.cli.output import show
 from windfield.cli.working import working
 
 # The settings that belong to the study. The others belong to the turbine.
-_OF_THE_STUDY = ("terrain", "campaign", "reference", "long_term", "background", "background_height")
+_OF_THE_STUDY = (
+    "terrain",
+    "campaign",
+    "reference",
+    "long_term",
+    "background",
+    "background_height",
+    "background_model",
+    "atlas",
+    "atlas_height",
+)
 
 
 def _announce(fitting: ExitStack, opens: bool, as_json: bool, address: str) -> None:

@@ -21,7 +21,7 @@ ReanalysisName = Annotated[
     str, option("Reanalysis to download; era5 is non-commercial.", "merra2|era5|none")
 ]
 # What a download can add to the arguments of a function.
-_ADDED = ("terrain", "reference", "background")
+_ADDED = ("terrain", "reference", "background", "atlas")
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class DownloadOptions:
     """Whether to download, and what."""
 
     download: Annotated[
-        bool, option("Download what the input lacks: terrain, reanalysis.", None, "--download")
+        bool, option("Download what the input lacks: terrain, models.", None, "--download")
     ] = False
     station_count: StationCount = 50
     reanalysis: ReanalysisName = "merra2"

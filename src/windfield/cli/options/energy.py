@@ -1,6 +1,6 @@
 """The options that lead from the wind to a turbine's net energy."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -54,16 +54,23 @@ class TurbineOptions:
 
 @dataclass(frozen=True)
 class BackgroundOptions(InputOptions):
-    """A model's wind, as a second opinion aloft."""
+    """Models' winds, as further opinions aloft."""
 
     background: Annotated[
-        Path | None, option("A reanalysis or an atlas: series, or a raster of mean speed.", "FILE")
+        Path | None, option("A reanalysis: series, or a raster of mean speed.", "FILE")
     ] = None
     background_height: Annotated[Number, option("Its height, if it states none.", "M")] = None
+    background_model: Annotated[
+        Text, option("Its model, whose bias is then corrected.", "era5|merra2|other")
+    ] = None
+    atlas: Annotated[
+        Path | None, option("The Global Wind Atlas: a raster of mean speed, or a .lib.", "FILE")
+    ] = None
+    atlas_height: Annotated[Number, option("Its height; else 100.", "M")] = None
 
     def arguments(self) -> dict[str, Any]:
         """The options as the API takes them."""
-        return {"background": self.background, "background_height": self.background_height}
+        return asdict(self)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,8 @@ class Station:
     latitude: float
     longitude: float
     modelled: bool
-    is_coarse: bool
+    is_merra2: bool
+    is_era5: bool
 
 
 @dataclass(frozen=True)
@@ -70,14 +71,25 @@ def _is_merra(data: xr.Dataset) -> bool:
     return any("fmissing_value" in data[name].attrs for name in own_names & set(data.variables))
 
 
+def _is_era5(data: xr.Dataset) -> bool:
+    """The Climate Data Store names only ECMWF, whose other reanalyses have no wind at 100 m."""
+    origin = origin_of(data).replace("-", "")
+    if "era5" in origin:
+        return "land" not in origin
+    is_forecast = "step" in data.dims
+    is_ecmwfs = "european centre" in origin or "grib_to_netcdf" in origin
+    return is_ecmwfs and "u100" in data and not is_forecast
+
+
 def _stations(data: xr.Dataset, points: Points, chosen: Array) -> list[Station]:
     modelled = points.is_grid or says_modelled(data)
     # Another model's cell at the same position must stay a station of its own.
     model = "MERRA-2" if _is_merra(data) else "cell"
+    of_model = _is_merra(data), modelled and _is_era5(data)
     stations = []
     for point, position in zip(chosen, points.positions(chosen).to_numpy().tolist(), strict=True):
         name = f"{model} {cell_name(*position)}" if points.names is None else points.names[point]
-        stations.append(Station(name, position[0], position[1], modelled, _is_merra(data)))
+        stations.append(Station(name, position[0], position[1], modelled, *of_model))
     return stations
 
 

@@ -235,7 +235,8 @@ def _place(records: _Records, wind: Field, notes: list[str]) -> dict[str, object
     arrays = {name: np.array([value]) for name, value in stated.items() if value is not None}
     possible = possible_positions(arrays, notes)
     place: dict[str, object] = {name: float(values[0]) for name, values in possible.items()}
-    marks = {"modelled": station.modelled, "coarse_model": station.is_coarse}
+    marks = {"modelled": station.modelled, "coarse_model": station.is_merra2}
+    marks |= {"merra2": station.is_merra2, "era5": station.is_era5}
     return place | {mark: 1 for mark, holds in marks.items() if holds}
 
 

@@ -58,7 +58,7 @@ class AutoMap:
         """Fit the stations' means, corrected for their gaps."""
         logs, variances = corrected_means(means)
         site_means = SiteMeanModel(
-            means.stations, logs[0], variances[0], means.profiles, means.rose
+            means.stations, logs[0], variances[0], means.profiles, means.rose, means.shelter
         )
 
         coverage = means.coverage[1:]

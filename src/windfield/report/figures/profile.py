@@ -12,6 +12,7 @@ from windfield.report.figures.style import (
     GREY,
     INK,
     ORANGE,
+    PINK,
     RED,
     Figure,
     axis,
@@ -25,6 +26,7 @@ from windfield.report.wording import origin
 _OPINIONS = (
     ("hub_speed_stations", "Stations alone", GREEN, "square-open"),
     ("hub_speed_background", "Background alone", ORANGE, "diamond-open"),
+    ("hub_speed_atlas", "Atlas alone", PINK, "triangle-up-open"),
 )
 
 
@@ -35,7 +37,7 @@ def _marks(speeds: ArrayLike, heights: ArrayLike, name: str, **marker: Any) -> d
 def profile(hub: Mapping[str, Any]) -> Figure:
     """The long-term mean at each height with its 90% interval, and the hub.
 
-    ``hub`` may also hold both opinions of the hub's mean, and ``sensor_means`` in m/s at
+    ``hub`` may also hold each source's opinion of the hub's mean, and ``sensor_means`` in m/s at
     ``sensor_heights`` in m.
     """
     heights = hub["profile_height"]

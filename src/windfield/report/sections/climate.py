@@ -109,7 +109,15 @@ _FACTS = {
     "mean_direction": ("Mean direction (°)", ".0f"),
     "max_speed": ("Highest (m/s)", ".1f"),
 }
-_OPINIONS = ("hub_speed_stations", "hub_speed_background", "background_weight")
+_OPINIONS = (
+    "hub_speed_stations",
+    "hub_speed_background",
+    "background_weight",
+    "hub_speed_atlas",
+    "atlas_weight",
+    "measured_error",
+    "measured_error_places",
+)
 # The page holds a long band for up to so many sites, and else a short one, in times.
 # series.csv has every time.
 _FEW_SITES = 10
@@ -187,7 +195,7 @@ def _sensors(mast: draw.Climate, stations: xr.Dataset) -> dict[str, Any]:
 
 
 def each_hub(found: Assessment) -> Iterator[dict[str, Any]]:
-    """Each hub's climate, with both opinions of its mean and a mast's measured means."""
+    """Each hub's climate, with each opinion of its mean and a mast's measured means."""
     if found.hub is None or found.energy is None:
         return
     energies = each_place(found.energy, "site")

@@ -42,9 +42,7 @@ def _aloft(feature: Feature, stations: Places) -> Feature:
 
 
 class Aloft(KrigedTrend):
-    """``further_shelter`` is the log of how much more the stations are sheltered than is usual."""
-
-    further_shelter: float
+    """``shelter`` is the log of the wind that each station loses, as its gusts show; or NaN."""
 
     def __init__(
         self,
@@ -54,7 +52,9 @@ class Aloft(KrigedTrend):
         features: list[Feature],
         profile: MeanProfile,
         rose: Array,
+        shelter: Array,
     ) -> None:
+        self._shelter = np.nan_to_num(shelter)
         self._complexity = network_complexity(stations)
         self._surroundings = Surroundings(profile, self._complexity, rose, of_stations=True)
         self._exponent_sd = float(np.median(exponent_sd(stations, self._complexity)))
@@ -65,7 +65,8 @@ class Aloft(KrigedTrend):
         super().__init__(stations, logs, variances, features, self._exponent_sd)
 
     def _take_out(self, logs: Array) -> Array:
-        return self._surroundings.take_out(self.stations, logs)
+        regional = self._surroundings.take_out(self.stations, logs)
+        return np.asarray(regional + self._shelter * shelter_share(self.stations.height))
 
     def _nugget_scale(self, sites: Sites) -> Array:
         of_shelter = (1 - constants.TALL_NUGGET) * shelter_share(sites.heights) ** 2
@@ -83,21 +84,16 @@ class Aloft(KrigedTrend):
         # In mountains, any scatter beyond the usual shelter is the terrain's.
         in_mountains = min(on_a_plain, constants.USUAL_SHELTER_SD**2)
         shelter_variance = np.interp(self._complexity, (0, 1), (on_a_plain, in_mountains))
-
-        # Shelter only ever slows the wind, so a wider scatter means a lower mean.
-        excess = max(np.sqrt(shelter_variance) - constants.USUAL_SHELTER_SD, 0)
-        self.further_shelter = float(excess * (1 - self._complexity))
         return replace(field, real_share=float(1 - shelter_variance / field.short_variance))
 
     def _put_in(
         self, places: Places, reduced: Array, weights: Array, contrast: Array
     ) -> tuple[Array, Array]:
-        shelter_lost = weights @ shelter_share(self.stations.height) - shelter_share(places.height)
-        unsheltering = self.further_shelter * shelter_lost
-        variance = (constants.FURTHER_SHELTER_SD * unsheltering) ** 2
+        # Low down, a place still has some of the shelter of the stations around.
+        shelter_kept = (weights @ self._shelter) * shelter_share(places.height)
         # A forest or a hill among the stations' open fields has a less certain profile of its own.
         own_exponent_variance = exponent_sd(places, self._complexity) ** 2 - self._exponent_sd**2
-        variance += np.maximum(own_exponent_variance, 0) * contrast[:, -1] ** 2
+        variance = np.maximum(own_exponent_variance, 0) * contrast[:, -1] ** 2
         steep = constants.SD_PER_RIX * np.nan_to_num(places.rix) * (1 - self._complexity)
         variance += (steep * (1 - shelter_share(places.height))) ** 2
-        return self._surroundings.put_in(places, reduced + unsheltering), variance
+        return self._surroundings.put_in(places, reduced) - shelter_kept, variance

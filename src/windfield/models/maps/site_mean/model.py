@@ -21,8 +21,8 @@ class SiteMeanModel:
     """A model of the ``logs`` of the stations' mean speeds in m/s, at their own heights.
 
     ``variances`` are the uncertainty of those logs that is due to gaps, and ``rose`` is each
-    sector's share of the wind run. A place where a feature is unknown is predicted by a model
-    without it, which is fitted when a place first needs it.
+    sector's share of the wind run. ``shelter`` is what the stations' gusts show, or NaN. A place
+    where a feature is unknown is predicted by a model without it, which is fitted on demand.
 
     Near the ground and aloft, the wind has a model each. One gives way to the other with height.
     """
@@ -34,12 +34,14 @@ class SiteMeanModel:
         variances: Array,
         profiles: PeriodProfiles,
         rose: Array,
+        shelter: Array,
     ) -> None:
         self.profiles = profiles
         self.stations = stations
         self.logs = logs
         self.variances = variances
         self._rose = rose
+        self._shelter = shelter
         self.features = features_of(stations, rose)
         self._fits: dict[bytes, NearGround] = {}
         self._fits_aloft: dict[bytes, Aloft] = {}
@@ -68,6 +70,7 @@ class SiteMeanModel:
                 self._picked(wanted),
                 self.profiles[0],
                 self._rose,
+                self._shelter,
             )
         return self._fits_aloft[key]
 

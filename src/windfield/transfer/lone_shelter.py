@@ -1,0 +1,47 @@
+"""The shelter of a weather station that stands alone, by the same signs as a network's."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from windfield.core.arrays import known_mean, ramp
+from windfield.height import constants
+from windfield.height.gusts import shelter_by_gusts
+from windfield.height.uncertainty import aloft_share, complexity, shelter_share
+from windfield.models.station_means import station_gust_factors
+from windfield.network.network import places_of
+from windfield.transfer.calibration import FITTED
+from windfield.transfer.exposure import calm_shares, shelter_by_land_cover
+from windfield.transfer.mast import Mast
+from windfield.transfer.opinion import Opinion
+
+
+def unsheltered(opinion: Opinion, mast: Mast, height: float) -> Opinion:
+    """The ``opinion`` at a height in m, with what the highest sensor loses if that is a low one."""
+    sensors = places_of(mast.series)
+    top = np.atleast_1d(sensors.height.argmax())
+    sensor = sensors[top]
+    lost = np.maximum(shelter_share(sensor.height) - shelter_share(height), 0) * aloft_share(height)
+    lost *= (1 - ramp(sensor.height, constants.MAST_HEIGHTS)) * (not mast.is_modelled)
+    # In mountains, calms and gusts are the terrain's.
+    lost *= 1 - complexity(sensor, mast.complexity)
+    if not lost.any():
+        return opinion
+
+    series = mast.series.take(top)
+    by_gusts = lost * shelter_by_gusts(sensor, station_gust_factors(series)[:, 0])
+    calms = calm_shares(series, known_mean(series.speed, axis=1)) - constants.USUAL_CALMS
+    by_calms = np.maximum(FITTED.shelter_by_calms * calms - shelter_by_land_cover(sensor), 0)
+    unseen = np.nan_to_num(lost * by_calms) * np.isnan(by_gusts)
+    by_gusts = np.nan_to_num(by_gusts)
+
+    variance = unseen**2 + (constants.GUST_SHELTER_SD * by_gusts) ** 2
+    factor = float(np.exp(by_gusts + unseen)[0])
+    return replace(
+        opinion,
+        mean=opinion.mean * factor,
+        correction=factor,
+        vertical_variance=opinion.vertical_variance + float(variance[0]),
+        gust_shelter=float(by_gusts[0]),
+        unseen_shelter=float(unseen[0]),
+    )
