@@ -73,10 +73,10 @@ def _yields(country, inputs):
     return pd.concat(parts).groupby("group").mean()
 
 
-def farm_yields():
-    """``energy`` with each farm's curve against its output, with its country left out of the fit."""
+def farm_yields(countries=tuple(LOSSES)):
+    """``energy`` with each farm's curve against its output, its country left out of the fit."""
     table = {}
-    for country in LOSSES:
+    for country in countries:
         for inputs in SHOWN:
             with calibrated_without(country):
                 groups = _yields(country, inputs)
@@ -146,12 +146,14 @@ def gusts():
         gaps = regional - np.log(era5.backgrounds[0].rasters[height].at(stations))
         shelter = shelter_by_gusts(stations, factors)
         gustiness = (factors - 1) * np.log(stations.height / roughness_at(stations))
+        spread = fit.means.mean_cube[0] / fit.means.observed[0] ** 3 - 1
         rows = np.isfinite(gaps + shelter) & (stations.water[:, 1] < 0.1)
         table[name] = {
             "stations": rows.sum(),
             "gust factor": np.median(factors[rows]),
             "(G - 1) ln(z / z0)": np.median(gustiness[rows]),
             "slope": -np.polyfit(np.log(factors[rows]), gaps[rows], 1)[0],
+            "slope of spread": np.polyfit(shelter[rows], np.log(spread[rows]), 1)[0],
             "gap": gaps[rows].mean(),
             "scatter": gaps[rows].std(),
             "gap, corrected": (gaps + shelter)[rows].mean(),

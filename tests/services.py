@@ -23,6 +23,9 @@ IEM = "mesonet.agron.iastate.edu"
 GLO_90, GLO_30 = (f"copernicus-dem-{metres}m.s3.amazonaws.com" for metres in (90, 30))
 WORLDCOVER = "esa-worldcover.s3.eu-central-1.amazonaws.com"
 POWER, OPEN_METEO = "power.larc.nasa.gov", "archive-api.open-meteo.com"
+ATLAS = "gwa.cdn.nazkamapps.com"
+# South, west, north and east of the atlas's files. Any other country has none.
+COUNTRIES = {"DEU": (49.9, 6.0, 51.1, 11.1), "NLD": (50.7, 4.0, 53.0, 6.0)}
 LAST_YEAR = dt.date.today().year - 1
 LIST_COLUMNS = ["GHCN_ID", "LATITUDE", "LONGITUDE", "ELEVATION", "STATE", "NAME"]
 
@@ -45,6 +48,10 @@ def tiff(values, west, north, step, overviews, block=256):
 def corner(path):
     south, west = re.search(r"([NS]\d\d)(?:_00_)?([EW]\d{3})", path).groups()
     return [int(text[1:]) * (-1 if text[0] in "SW" else 1) for text in (south, west)]
+
+
+def atlas_speed(latitude, longitude, height):
+    return (8 + 0.4 * (latitude - 50) + 0.1 * (longitude - 10)) * (height / 100) ** 0.3
 
 
 class World:
@@ -74,9 +81,19 @@ class World:
             if path.endswith("station-list.csv"):
                 return self.listed.to_csv(index=False).encode()
             return self.station_year(*re.search(r"GHCNh_(.+)_(\d{4})\.(\w+)", path).groups())
+        if host == ATLAS:
+            return self.atlas(*re.search(r"/(\w{3})_wind-speed_(\d+)m", path).groups())
         if path == "/tileList.txt":
             return self.tiles(host)
         return self.cover_tile(path) if host == WORLDCOVER else self.surface_tile(path)
+
+    def atlas(self, country, height):
+        if country not in COUNTRIES:
+            return None
+        south, west, north, east = COUNTRIES[country]
+        latitude = np.arange(north - 0.005, south, -0.01)[:, None]
+        speed = atlas_speed(latitude, np.arange(west + 0.005, east, 0.01), int(height))
+        return tiff(speed.astype(np.float32), west, north, (0.01, 0.01), 1)
 
     def station_year(self, code, year, kind):
         rows = self.records.get(code, pd.DataFrame(index=pd.DatetimeIndex([])))
@@ -226,7 +243,7 @@ class _Handler(BaseHTTPRequestHandler):
         with mirror.lock:
             body = mirror.world.answer(host, f"/{path}", parse_qs(url.query))
         if body is None:
-            return self._send(404)
+            return self._send(403 if host == ATLAS else 404)
         status, headers = 200, {}
         if (span := self.headers.get("Range")) and fault != "no ranges":
             first, last = map(int, re.findall(r"\d+", span))

@@ -18,7 +18,7 @@ from support import shared
 
 import windfield
 from windfield import InputError
-from windfield.downloads import ghcnh, http, mesonet, reanalysis
+from windfield.downloads import ghcnh, http, mesonet, reanalysis, wind_atlas
 from windfield.downloads.http import Reply
 from windfield.downloads.remote_raster import RemoteRaster
 from windfield.downloads.squares import Square
@@ -107,6 +107,7 @@ def fetch(mirror, tmp_path):
 
     def download(*parts, folder="data", **options):
         wanted = {"stations": 6 * ("stations" in parts), "terrain": "terrain" in parts}
+        wanted["atlas"] = "atlas" in parts
         wanted["reanalysis"] = next((part for part in parts if part in reanalysis.REANALYSES), None)
         return windfield.download(SITE, tmp_path / folder, **PERIOD | wanted | options)
 
@@ -397,7 +398,7 @@ def test_own_files_ask_for_nothing_and_with_download_only_for_what_they_lack(
     os.environ["WINDFIELD_CACHE"] = str(tmp_path / "other")
     mirror.asked.clear()
     assert "background_weight" in run("energy", *own, "--dem", dem, "--download").json["sites"][0]
-    assert hosts(mirror) == {POWER, WORLDCOVER}
+    assert hosts(mirror) == {POWER, WORLDCOVER, services.ATLAS}
 
 
 def test_a_mast_with_download_is_corrected_to_the_long_term(mirror):
@@ -499,3 +500,52 @@ def test_the_dutch_network_by_download_gives_what_its_files_give(serve, run, tmp
     )
     [site] = found["energy"]["sites"]
     assert site["p50_mwh"] == pytest.approx(from_files["p50_mwh"].item(), rel=0.02)
+
+
+def test_the_atlas_comes_as_a_window_at_each_height_with_its_credit(fetch, mirror):
+    found = fetch("atlas")
+    assert list(found.atlas) == [50, 100, 150, 200]
+    for height, path in found.atlas.items():
+        wanted = services.atlas_speed(50.6, 10.3, height)
+        assert value_at(path, 50.6, 10.3) == pytest.approx(wanted, rel=1e-3)
+    assert "Global Wind Atlas 4.0" in found.attrs["files"]["atlas_100m.tif"][0]["credit"]
+    whole = len(small_world().file(services.ATLAS, "/DEU_wind-speed_100m.tif", ()))
+    assert mirror.sent[services.ATLAS] < 4 * whole
+
+    mirror.asked.clear()
+    fetch("atlas", folder="again")
+    assert not mirror.asked
+
+
+def test_a_downloaded_atlas_is_weighed_by_its_own_shear(fetch):
+    found = windfield.energy(fetch("stations", "atlas"), SITE, hub_height=120)
+    wanted = services.atlas_speed(*SITE, 120)
+    assert found["hub_speed_atlas"].item() == pytest.approx(wanted, rel=1e-3)
+    assert found["atlas_weight"].item() > 0.3
+    assert any("Global Wind Atlas" in text for text in found.attrs["credits"])
+
+
+def test_at_a_border_each_country_fills_its_side_of_the_window(mirror, tmp_path):
+    # Belgium lies near too, and has no file.
+    site = (50.85, 6.0)
+    found = windfield.download(site, tmp_path / "data", stations=0, terrain=False, reanalysis=None)
+    for longitude in (5.9, 6.1):
+        wanted = services.atlas_speed(50.85, longitude, 100)
+        assert value_at(found.atlas[100], 50.85, longitude) == pytest.approx(wanted, rel=1e-3)
+    assert any("BEL" in path for _, path, _ in mirror.asked)
+    assert not found.attrs["warnings"]
+
+
+def test_a_site_at_sea_takes_the_nearest_countrys_atlas():
+    sites = pd.DataFrame({"latitude": [55.5, -40.0], "longitude": [7.0, -130.0]})
+    assert wind_atlas.countries_near(sites[:1])[0] == "DNK"
+    assert wind_atlas.countries_near(sites[1:]) == []
+
+
+@pytest.mark.parametrize("fault", [each for each in FAULTS if each != 403])
+def test_without_the_atlas_the_rest_is_written_and_a_warning_says_so(fetch, mirror, fault):
+    mirror.fail(fault, services.ATLAS)
+    found = fetch("stations", "atlas")
+    assert not found.atlas
+    assert len(found.network()) == 6
+    assert ["Global Wind Atlas failed" in text for text in found.attrs["warnings"]] == [True]

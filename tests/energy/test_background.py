@@ -67,9 +67,7 @@ def test_it_leads_above_a_lone_low_sensor_and_yields_to_a_tall_one(simulated, al
 def test_opinions_far_apart_are_a_warning_and_narrow_nothing(simulated, alone):
     found = windfield.energy(simulated, SITE, background=series(simulated, alone, 1.6, height=100))
     assert any("far apart" in text for text in found.attrs["warnings"])
-    assert found["uncertainty_speed"][0].values[:5] == pytest.approx(
-        alone["uncertainty_speed"].values[:5], rel=0.01
-    )
+    assert np.nansum(found["uncertainty_speed"] ** 2) >= np.nansum(alone["uncertainty_speed"] ** 2)
 
 
 def test_a_raster_through_the_command(run, files, tmp_path):

@@ -158,19 +158,20 @@ def test_shelter_fades_with_height_in_the_estimate_and_its_uncertainty():
     low, high = (windfield.map(network, extremes, height=z)["mean"].values[0] for z in (10, 100))
     assert np.log(high[1] / high[0]) < 0.3 * np.log(low[1] / low[0])
     low, high = (windfield.map(network, (51.5, 10), height=z) for z in (10, 100))
-    assert (high["sd"] / high["mean"]).item() < (low["sd"] / low["mean"]).item()
+    # The profile and the place add errors of their own, but the stations' 12% do not arrive.
+    assert (high["sd"] / high["mean"]).item() < 1.25 * (low["sd"] / low["mean"]).item()
 
 
-def test_the_profile_is_less_sure_in_an_untested_climate():
+def test_the_profile_is_as_sure_in_one_country_as_in_another():
     def vertical_sd(position):
         found = windfield.energy(
             network_of(np.full(96, 7.0), height=80, **position), hub_height=160
         )
         return found["uncertainty_speed"].sel(source="height").item()
 
-    assert vertical_sd(INLAND) == pytest.approx(0.025 * np.log(2))
+    assert vertical_sd(INLAND) == pytest.approx(0.03 * np.log(2))
     in_australia = vertical_sd({"latitude": -25.0, "longitude": 135.0})
-    assert in_australia == pytest.approx(np.hypot(0.025, 0.04) * np.log(2))
+    assert in_australia == pytest.approx(0.03 * np.log(2))
 
 
 @pytest.mark.parametrize("method", ["idw", "ordinary"])

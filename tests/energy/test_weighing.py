@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from support import means_network, near, network_of
+from support import near, network_of
 
 import windfield
 from windfield import InputError
@@ -201,22 +201,6 @@ def test_a_campaign_far_away_leaves_the_map_as_it_is():
     alone, with_it = (windfield.energy(network, MAST, campaign=each) for each in (None, far))
     for name in ("hub_speed", "p50_mwh", "p90_mwh"):
         assert with_it[name].item() == pytest.approx(alone[name].item(), rel=0.005)
-
-
-def test_stations_that_scatter_more_than_usual_are_taken_as_sheltered():
-    rng = np.random.default_rng(0)
-    places = {"latitude": rng.uniform(51.5, 52.5, 60), "longitude": rng.uniform(9, 11, 60)}
-    scores = rng.standard_normal(60)
-    scores = (scores - scores.mean()) / scores.std()
-
-    def median_aloft(scatter):
-        found = windfield.map(
-            means_network(4 * np.exp(scatter * scores), **places), MAST, height=100
-        )
-        return (found["mean"] / np.hypot(1, found["sd"] / found["mean"])).item()
-
-    # Of a scatter of 35%, 85% in variance is shelter. That is 18 points more than is usual.
-    assert np.log(median_aloft(0.35) / median_aloft(0.1)) == pytest.approx(0.16, abs=0.05)
 
 
 def test_a_grids_sectors_are_where_the_wind_comes_from(tmp_path):

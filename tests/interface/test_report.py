@@ -158,7 +158,7 @@ def with_opinions(assessment):
 
 def test_a_background_stands_beside_the_stations(assessment):
     both = with_opinions(assessment)
-    line = "the stations alone give 8.00 m/s, and the background 9.00 m/s with 25% of the weight"
+    line = "the stations alone give 8.00 m/s with 75% of the weight, and the background 9.00 m/s"
     assert line in report_html(both)
     marks = traces(windfield.plot(both, "hub-profile"))
     assert marks["Stations alone"].x == (8.0,)

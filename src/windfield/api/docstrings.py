@@ -83,8 +83,9 @@ MODEL_OPTIONS = """For im1 to im3 and two-step: ``harmonics``, the L of the day'
     ``smoothness`` (1)."""
 MAP_TURBINE = """As in :func:`energy`. It, or any argument about it, adds the long-term layers
     ``hub_speed`` (m/s) and ``capacity_factor``."""
-MEASURED_SITES = """A table or a file of masts or farms: ``latitude``, ``longitude``, ``height`` in m,
-    and the measured mean ``speed`` in m/s. Those of one ``group``, such as a farm, count once."""
+MEASURED_SITES = """A table or a file of masts or farms: ``latitude``, ``longitude``, ``height``
+    in m, and the measured mean ``speed`` in m/s. Those of one ``group``, such as a farm, count as
+    one."""
 EXTREMES_METHOD = """"annual-maxima" or "storms". "auto" takes the former from 15 whole years."""
 GRID_HEIGHT = "The grid's height above ground, in m."
 GRID_CELL = "The side of a cell in km; else there are 100 along the grid."
@@ -118,9 +119,10 @@ RESULTS = {
     "validation": """Validation
         The observed and predicted speeds in m/s at the stations left out, and their scores.""",
     "site_scores": """xarray.Dataset
-        By ``site``: the ``measured_speed``, and the estimated ``mean_speed`` over the record with its
-        90% interval (m/s); ``log_error``, which is ln(estimate / measured), and its stated standard
-        deviation ``log_sd``. ``attrs["scores"]`` has their ``bias``, ``rms`` and ``coverage90``.""",
+        By ``site``: the ``measured_speed``, and the estimated ``mean_speed`` over the record with
+        its 90% interval (m/s); ``log_error``, which is ln(estimate / measured), and its stated
+        standard deviation ``log_sd``. ``attrs["scores"]`` has their ``bias``, ``rms`` and
+        ``coverage90``.""",
     "assessment": """Assessment
         The stations' and sites' climates, maps, series, energy, validation and variograms.
         :func:`save` writes it to a folder, with the report.""",

@@ -58,7 +58,7 @@ def validate_sites(
 ) -> xr.Dataset:
     """Score the mean speed and its interval against your own masts or farms.
 
-    It is what ``windfield validate --sites`` does. The estimate is that of :func:`map`.
+    The estimate is that of :func:`map`.
 
     Examples
     --------

@@ -160,6 +160,9 @@ TALL_NUGGET = 0.3
 # With Cabauw and La Haute Borne in view (`hub`): the share of mean(u³) / mean(u)³ − 1 at 10 m on
 # land that is the stations' shelter, and fades with it.
 SHELTER_SHARE_OF_SPREAD = 0.2
+# The greatest mean(u³) / mean(u)³ that stations pass on to a hub: a Weibull k of 1.5 on a plain, and
+# of 1.1 in mountains. More is a sensor that sticks in light winds. Assumed.
+GREATEST_PATTERN_FACTORS = (2.7, 4.8)
 # Assumed. The distribution at a site becomes the map's Weibull over this step in ln(height).
 WEIBULL_RISE = 1.0
 # Assumed: at least this share of the map's variance at a hub is the site's own, not the profile's.
@@ -174,6 +177,8 @@ USUAL_CALMS = 0.25
 # Assumed SD of the shelter of stations that show no sign of any; and the share of what gusts show.
 UNSEEN_SHELTER_SD = 0.05
 GUST_SHELTER_SD = 0.15
+# Assumed. Models that lie above the stations show no more shelter than this, beyond their calms.
+MOST_SHELTER_BY_MODELS = 0.15
 # Stations that seem to lose more than this, without gusts to show it, say little about a hub.
 DEEP_SHELTER = 0.2
 # In m, assumed. From the first to the second, a sensor becomes a mast that was put up for its wind.
@@ -253,8 +258,9 @@ FINEST_MODEL_KM = 5.0
 # The profile is steepest in light winds, but India's masts show no such shear about the models.
 # So a model's mean goes to another height with no greater exponent than this (`calibration`).
 STEEPEST_MODEL_EXPONENT = 0.2
-# Assumed: what all models share, beyond the error of the place.
+# Assumed: what all models share, beyond the error of the place; and how alike two files of one are.
 SHARED_MODEL_SD = 0.03
+SAME_MODEL_CORRELATION = 0.7
 # In m. A model has no say up to the first, and its full say from the second. At small turbines of
 # 18 to 37 m in the USA, models are 22 to 28% too high.
 MODEL_HEIGHTS = (25.0, 50.0)

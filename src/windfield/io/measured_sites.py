@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windfield.core.errors import InputError
-from windfield.core.messages import Message, listing, note, prefixed
+from windfield.core.messages import listing, note, prefixed
 from windfield.io.notes import as_note
 from windfield.io.places import places_from, text_of_places
 from windfield.io.series import require_rows
@@ -30,7 +30,7 @@ def _speed_column(table: Table) -> int:
     return columns[0]
 
 
-def read_measured_sites(given: TableLike, crs: str | None) -> tuple[pd.DataFrame, list[Message]]:
+def read_measured_sites(given: TableLike, crs: str | None) -> tuple[pd.DataFrame, list[str]]:
     """The sites with their ``speed`` in m/s and their ``group``; and notes on reading them."""
     text, header = text_of_places(texts_of(given, "site"))
     table = require_rows(without_totals(read_rows(text, header)))

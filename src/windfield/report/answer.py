@@ -121,8 +121,8 @@ def _measured_error(hub: Mapping[str, Any]) -> str:
     if not np.isfinite(hub.get("measured_error", np.nan)):
         return ""
     return (
-        f"At {hub['measured_error_places']:.0f} real farms and masts with like terrain and sources, "
-        f"the mean speed was off by {hub['measured_error']:.0%} (RMS)."
+        f"At {hub['measured_error_places']:.0f} real farms and masts with like terrain and "
+        f"sources, the mean speed was off by {hub['measured_error']:.0%} (RMS)."
     )
 
 

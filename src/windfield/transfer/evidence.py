@@ -16,11 +16,11 @@ from windfield.height import constants
 from windfield.height.landform import Landform
 from windfield.height.surface import water_share
 from windfield.height.uncertainty import aloft_share
-from windfield.models.distribution import median_over_mean
 from windfield.transfer.calibration import Calibration
 from windfield.transfer.exposure import Exposure
-from windfield.transfer.model_error import ALL_MODELS, ModelError, place_sd
-from windfield.transfer.opinion import Opinion
+from windfield.transfer.model_error import ModelError, place_sd
+from windfield.transfer.opinion import Climate, Opinion
+from windfield.transfer.roses import LEAST_PATTERN_FACTOR
 
 
 def model_say(heights: Array) -> Array:
@@ -43,6 +43,30 @@ def unseen_shelter(exposure: Exposure, land: Landform, calibration: Calibration)
     return np.asarray(exposure.unknown * (by_calms + in_hills))
 
 
+def _unsheltered(climate: Climate | None, shelter: Array) -> Climate | None:
+    """Shelter widens the distribution: mean(u³) / mean(u)³ − 1 grows as the mean falls."""
+    if climate is None or not shelter.any():
+        return climate
+    factors = 1 + (climate.pattern_factor - 1) * np.exp(-shelter)
+    return replace(climate, pattern_factor=np.maximum(factors, LEAST_PATTERN_FACTOR))
+
+
+def _unexplained_gap(
+    logs: Array, variance: Array, network: Opinion, models: list[Opinion]
+) -> Array:
+    """The square of how far the network's ``logs`` lie below the models, beyond their errors.
+
+    Such stations are more sheltered than their calms have shown.
+    """
+    excess = [
+        np.maximum(model.log_median - logs, 0) ** 2
+        - (variance + network.shear_error**2)
+        - (model.site_variance + sum(sd**2 for sd in model.shared.values()))
+        for model in models
+    ]
+    return np.nan_to_num(known_mean(np.maximum(excess or [0 * logs], 0), axis=0))
+
+
 @dataclass(frozen=True)
 class Evidence:
     """The opinions of a ``network`` and of ``models`` as they come, before any fitted constant.
@@ -58,91 +82,74 @@ class Evidence:
     exposure: Exposure | None
     models: list[tuple[Opinion, ModelError]]
 
-    def of_map(self, calibration: Calibration) -> Opinion | None:
-        """The network's, with only that share of its map's variance which is real at the height."""
-        if self.network is None or self.exposure is None:
-            return self.network
-        on_a_plain = aloft_share(self.places.height) * (1 - self.complexity)
-        share = 1 - on_a_plain * (1 - calibration.map_share)
-        return replace(self.network, site_variance=share**2 * self.network.site_variance)
+    def _unmeasured(self, network: Opinion) -> Array:
+        """From 0 at a station that measured at this height, up to 1 where nobody did."""
+        return ramp(np.sqrt(network.site_variance), (0, constants.MEASURED_PLACE_SD))
 
-    def _of_model(self, raw: Opinion, error: ModelError, calibration: Calibration) -> Opinion:
-        factor = np.exp(error.correction(self.land, calibration))
-        mean = raw.mean * factor
-        variance = error.variance(self.land, calibration, mean) + raw.site_variance
+    def _of_models(self, calibration: Calibration) -> list[Opinion]:
+        factors = [np.exp(model.correction(self.land, calibration)) for _, model in self.models]
+        means = [raw.mean * factor for (raw, _), factor in zip(self.models, factors, strict=True)]
         say = model_say(self.places.height)
+        opinions = []
+        for (raw, model), factor, mean in zip(self.models, factors, means, strict=True):
+            # By their own means, the windiest model would seem the surest.
+            errors = model.errors(self.land, calibration, known_mean(means, axis=0), raw.kind)
+            fading = sum(sd**2 for sd in errors.values()) * (np.maximum(say, 1e-3) ** -2 - 1)
+            opinion = replace(raw, mean=np.where(say > 0, mean, np.nan), correction=factor)
+            opinions.append(
+                replace(opinion, site_variance=raw.site_variance + fading, shared=errors)
+            )
+        return opinions
+
+    def _of_network(
+        self, raw: Opinion, exposure: Exposure, models: list[Opinion], calibration: Calibration
+    ) -> Opinion:
+        """At the sensors' own heights, this leaves the map exactly as it is."""
+        aloft = aloft_share(self.places.height)
+        unmeasured = self._unmeasured(raw)
+        # Stations in mountains teach the map what a valley does, and their scatter is real.
+        on_a_plain = aloft * (1 - self.complexity)
+
+        shelter = unseen_shelter(exposure, self.land, calibration)
+        chosen = constants.CHOSEN_SITE_GAIN * exposure.chosen
+        valley = constants.VALLEY_DEFICIT * self.land.valley * on_a_plain * unmeasured
+        change = shelter - chosen - valley
+
+        real_share = 1 - on_a_plain * (1 - calibration.map_share)
+        variance = real_share**2 * raw.site_variance
+        # Shelter is never negative, so its SD is as large as its mean, as an exponential's is.
+        variance += (shelter + constants.UNSEEN_SHELTER_SD * exposure.unknown) ** 2
+        variance += (constants.GUST_SHELTER_SD * exposure.by_gusts) ** 2 + (chosen / 2) ** 2
+        in_hills = calibration.network_sd_in_hills * self.land.hilliness
+        variance += (in_hills * aloft * unmeasured) ** 2
+        below_models = _unexplained_gap(raw.log_median + change, variance, raw, models)
+        at_most = (shelter + constants.MOST_SHELTER_BY_MODELS) ** 2
+        variance += exposure.unknown**2 * np.minimum(below_models, at_most)
+
+        factor = np.exp(change)
         return replace(
             raw,
-            mean=np.where(say > 0, mean, np.nan),
-            correction=factor,
-            site_variance=variance / np.maximum(say, 1e-3) ** 2,
-            shared={ALL_MODELS: np.full(len(mean), constants.SHARED_MODEL_SD)},
-        )
-
-    def _of_network(self, of_map: Opinion, models: list[Opinion], given: Calibration) -> Opinion:
-        exposure = self.exposure
-        assert exposure is not None
-        shelter = unseen_shelter(exposure, self.land, given)
-        chosen = constants.CHOSEN_SITE_GAIN * exposure.chosen
-        valley = constants.VALLEY_DEFICIT * self.land.valley * self._unmapped
-        change = shelter - chosen - valley
-        log_median = of_map.log_median + change
-
-        # Shelter is never negative, so its SD is as large as its mean, as an exponential's is.
-        variance = (shelter + constants.UNSEEN_SHELTER_SD * exposure.unknown) ** 2
-        variance += (constants.GUST_SHELTER_SD * exposure.by_gusts) ** 2 + (chosen / 2) ** 2
-        in_hills = given.network_sd_in_hills * self.land.hilliness * aloft_share(self.places.height)
-        in_hills = in_hills * self._away
-        variance += of_map.site_variance + in_hills**2
-        if models:
-            # Stations far below the models are more sheltered than their calms have shown.
-            gaps = np.array([each.log_median - log_median for each in models]).clip(0)
-            noise = variance + of_map.shear_error**2 + [each.site_variance for each in models]
-            further = np.nan_to_num(known_mean(np.maximum(gaps**2 - noise, 0), axis=0))
-            variance += exposure.unknown**2 * further
-
-        # At the sensors' own heights the map stays exactly as it is.
-        widening = median_over_mean(variance) / median_over_mean(self._map_variance)
-        factor = np.exp(change) / widening
-        return replace(
-            of_map,
-            mean=of_map.mean * factor,
-            correction=of_map.correction * factor,
+            mean=raw.mean * factor,
+            correction=raw.correction * factor,
+            climate=_unsheltered(raw.climate, shelter),
             site_variance=variance,
-            to_median=of_map.to_median * widening,
             gust_shelter=exposure.by_gusts,
             unseen_shelter=shelter,
         )
 
-    @property
-    def _map_variance(self) -> Array:
-        assert self.network is not None
-        return np.asarray(self.network.site_variance)
-
-    @property
-    def _away(self) -> Array:
-        """From 0 at a station that measured at this height, up to 1 where nobody did."""
-        return ramp(np.sqrt(self._map_variance), (0, constants.MEASURED_PLACE_SD))
-
-    @property
-    def _unmapped(self) -> Array:
-        """How far the map is blind to a valley. Stations in mountains teach it what one does."""
-        return aloft_share(self.places.height) * (1 - self.complexity) * self._away
+    def _place_sd(self, speed: Array, calibration: Calibration) -> Array:
+        aloft = aloft_share(self.places.height) * place_sd(self.land, calibration, speed)
+        return np.asarray(np.hypot(aloft, obstacles_sd(self.places)))
 
     def opinions(self, calibration: Calibration) -> tuple[Opinion | None, list[Opinion]]:
         """The network's and the models', corrected and with all their errors."""
-        models = [self._of_model(*each, calibration) for each in self.models]
-        network = self.of_map(calibration)
-        if network is not None and self.exposure is not None:
-            network = self._of_network(network, models, calibration)
-
-        speeds = [each.mean for each in models]
-        speed = known_mean(speeds, axis=0) if models else np.full(len(self.places), np.nan)
-        if network is not None:
+        models = self._of_models(calibration)
+        speed = known_mean([each.mean for each in models] or [self.places.height * np.nan], axis=0)
+        network = raw = self.network
+        if raw is not None and self.exposure is not None:
+            network = self._of_network(raw, self.exposure, models, calibration)
             speed = np.where(np.isnan(speed), network.mean, speed)
-        aloft = aloft_share(self.places.height) * place_sd(self.land, calibration, speed)
-        of_place = np.hypot(aloft, obstacles_sd(self.places))
-        if network is not None and self.exposure is not None:
-            place_error = np.maximum(network.place_error, self._away * of_place)
-            network = replace(network, place_error=place_error)
+            unseen = self._unmeasured(raw) * self._place_sd(speed, calibration)
+            network = replace(network, place_error=np.maximum(raw.place_error, unseen))
+        of_place = self._place_sd(speed, calibration)
         return network, [replace(each, place_error=of_place) for each in models]

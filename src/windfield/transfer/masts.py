@@ -108,14 +108,17 @@ class MastSource:
         )
         return opinion if law is not None else unsheltered(opinion, self.mast, height)
 
-    def as_modelled(self, opinion: Opinion, places: Places) -> Opinion:
-        """With any model's bias and error. A place far off a model's ground counts as rugged."""
+    def as_modelled(self, opinion: Opinion, places: Places, mean: Array) -> Opinion:
+        """With any model's bias, and its error in a wind of about this ``mean`` in m/s.
+
+        Without a raster, a place far off a model's ground counts as rugged.
+        """
         if not self.mast.is_modelled:
             return opinion
         relief = np.nan_to_num(np.abs(places.ground_level - self.mast.place.elevation))
         terrain = np.maximum(ramp(relief, constants.COMPLEX_RELIEF), self.mast.complexity)
         model = ModelError(model_of(self.mast.series))
-        return model.as_input(opinion, places, Landform.of(places, terrain))
+        return model.as_input(opinion, places, Landform.of(places, terrain), mean)
 
     def ends(self, places: Places) -> tuple[Places, Places]:
         """The mast at the places' one height, and the places: each by the rasters that both have.
@@ -175,12 +178,14 @@ def _missed_by_map(
 
 
 def _beside_network(opinion: Opinion, of_network: Opinion, correlation: Array) -> Opinion:
-    """A mast's opinion has the network's error of the profile, as far as the mast cannot see it."""
+    """A mast's opinion has the network's errors of profile and place, unless it sees them."""
     unseen = (1 - correlation**2) * (of_network.shear_error**2 + opinion.shear_error**2)
     return replace(
         opinion,
         shear_error=correlation * opinion.shear_error + (1 - correlation) * of_network.shear_error,
         vertical_variance=opinion.vertical_variance + unseen,
+        place_error=np.maximum(opinion.place_error, (1 - correlation) * of_network.place_error),
+        site_variance=opinion.site_variance + (1 - correlation**2) * of_network.place_error**2,
     )
 
 
@@ -251,9 +256,17 @@ class Masts:
         return is_alone and not first.km_to(places).any()
 
     def opinions(
-        self, places: Places, law: ShearLaw | None, months: Array, of_network: Opinion | None
+        self,
+        places: Places,
+        law: ShearLaw | None,
+        months: Array,
+        of_map: Opinion | None,
+        of_network: Opinion | None,
     ) -> tuple[list[Opinion], Array]:
-        """Each mast's opinion of places at one height, and the covariance of carrying them."""
+        """Each mast's opinion of places at one height, and the covariance of carrying them.
+
+        ``of_map`` is the network's opinion as it comes, and ``of_network`` as it is corrected.
+        """
         height = float(places.height[0])
         owns = [source.own_opinion(height, law, months) for source in self.each]
         if self._is_own_place(places):
@@ -266,7 +279,8 @@ class Masts:
             carried = self._by_surroundings(places, logs, departures)
         else:
             # A given law takes the stations' shelter up with it, and so is no guide to a hub.
-            guide = of_network if law is None else self.network.opinion(places, None)
+            guide = of_map if law is None else self.network.opinion(places, None)
+            assert guide is not None
             carried = guide.log_median[:, None] + departures
 
         opinions = []
@@ -282,7 +296,7 @@ class Masts:
                 relief > constants.CARRY_RELIEF[0]
             )
             opinion = own.carried(np.exp(there), variance, is_unlike)
-            opinions.append(source.as_modelled(opinion, places))
+            opinions.append(source.as_modelled(opinion, places, np.exp(carried.mean(axis=1))))
 
         per_km = self._disagreement(owns, departures, height) * self._variance_per_km(places)
         km = np.column_stack([source.km_to(places) for source in self.each])

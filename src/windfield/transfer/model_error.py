@@ -13,9 +13,8 @@ from windfield.network.marks import ModelName
 from windfield.transfer.calibration import FITTED, Calibration
 from windfield.transfer.opinion import Opinion
 
-# The names of shared errors.
-ALL_MODELS = "all models"
-INPUT_MODEL = "the input's model"
+# The name of an error that they share. Each model's own goes by its name.
+_ALL_MODELS = "all models"
 
 
 def light_wind_scale(mean: Array | float) -> Array:
@@ -53,8 +52,7 @@ class ModelError:
             correction += calibration.merra2_by_relief * land.relief
         return np.where(land.is_known, correction, 0.0)
 
-    def variance(self, land: Landform, calibration: Calibration, mean: Array | float) -> Array:
-        """The model's own, where it gives this ``mean`` in m/s."""
+    def _variance(self, land: Landform, calibration: Calibration, mean: Array | float) -> Array:
         if self.name == "atlas":
             on_a_plain = calibration.atlas_sd
             in_hills = 0.0 if self.knows_terrain else calibration.atlas_sd_in_hills
@@ -74,20 +72,38 @@ class ModelError:
         left = np.where(is_corrected, 0.0, calibration.era5_by_relief * land.relief)
         return np.asarray(variance + left**2)
 
+    def errors(
+        self, land: Landform, calibration: Calibration, mean: Array, role: str
+    ) -> dict[str, Array]:
+        """Its errors by name, in a wind of this ``mean`` in m/s.
+
+        The input and a background that are of one model share most of its error, whatever the
+        ``role`` of each.
+        """
+        own = np.sqrt(self._variance(land, calibration, mean))
+        return {
+            _ALL_MODELS: np.full(len(own), constants.SHARED_MODEL_SD),
+            self.name: np.sqrt(constants.SAME_MODEL_CORRELATION) * own,
+            f"as {role}": np.sqrt(1 - constants.SAME_MODEL_CORRELATION) * own,
+        }
+
     def as_input(
-        self, opinion: Opinion, places: Places, land: Landform, share: Array | float = 1.0
+        self,
+        opinion: Opinion,
+        places: Places,
+        land: Landform,
+        mean: Array,
+        share: Array | float = 1.0,
     ) -> Opinion:
-        """An ``opinion`` that rests on the model's series by this ``share``, corrected."""
+        """An ``opinion`` that rests on the model by this ``share``, in a wind of about ``mean``."""
         factor = np.exp(share * aloft_share(places.height) * self.correction(land, FITTED))
-        mean = opinion.mean * factor
-        own = np.sqrt(self.variance(land, FITTED, mean))
-        of_all = np.full(len(own), constants.SHARED_MODEL_SD)
+        errors = self.errors(land, FITTED, mean * factor, "input")
         return replace(
             opinion,
-            mean=mean,
+            mean=opinion.mean * factor,
             correction=opinion.correction * factor,
-            place_error=share * place_sd(land, FITTED, mean),
-            shared={ALL_MODELS: share * of_all, INPUT_MODEL: share * own},
+            place_error=share * place_sd(land, FITTED, mean * factor),
+            shared={name: share * sd for name, sd in errors.items()},
         )
 
 

@@ -77,7 +77,11 @@ class NetworkSource:
         # Shelter differs by direction, and so widens the distribution on land.
         shelter_lost = np.maximum(shelter_share(measured) - shelter_share(places.height), 0)
         kept = 1 - constants.SHELTER_SHARE_OF_SPREAD * shelter_lost * (1 - water_share(places))
-        return np.asarray(np.maximum(1 + (factors - 1) * kept, LEAST_PATTERN_FACTOR))
+        factors = np.maximum(1 + (factors - 1) * kept, LEAST_PATTERN_FACTOR)
+        greatest = np.interp(
+            self.surroundings.complexity, (0, 1), constants.GREATEST_PATTERN_FACTORS
+        )
+        return np.asarray(factors - shelter_lost * np.maximum(factors - greatest, 0))
 
     def _as_modelled(self, opinion: Opinion, places: Places) -> Opinion:
         """Cross-validation cannot show a model's own error. It fades toward a real sensor."""
@@ -86,7 +90,7 @@ class NetworkSource:
             km, _ = nearest(self.stations[~self.modelled], places)
             share -= shared_exposure(km[:, 0], constants.SURROUNDINGS_KM)
         land = Landform.of(places, self.surroundings.complexity)
-        return self.model.as_input(opinion, places, land, share)
+        return self.model.as_input(opinion, places, land, opinion.mean, share)
 
     def opinion(self, places: Places, law: ShearLaw | None, by_month: bool = False) -> Opinion:
         """The map at the places' own heights; or else where it is best known, times a ``law``."""

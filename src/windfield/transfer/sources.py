@@ -65,8 +65,7 @@ class Sources:
         carrying = np.zeros((len(places), 1, 1))
         if self.masts:
             masts = Masts(self.masts, self.network, self.surroundings)
-            of_map = evidence.of_map(calibration.FITTED)
-            of_masts, carrying = masts.opinions(places, law, months, of_map)
+            of_masts, carrying = masts.opinions(places, law, months, evidence.network, of_network)
             each += of_masts
         carrying = np.pad(carrying, ((0, 0), (0, len(of_models)), (0, len(of_models))))
         return Opinions.of(each + of_models, carrying, self.long_term)
