@@ -64,7 +64,7 @@ def energy(
     >>> network = windfield.simulate(stations=8, days=30)
     >>> found = windfield.energy(network, (56.3, 8.8), turbine="generic-900kw", hub_height=70)
     >>> round(found["p50_mwh"].item(), -2), round(found["p90_mwh"].item(), -2)
-    (3800.0, 1800.0)
+    (3800.0, 1700.0)
     """
     installation = read_installation(
         turbine, hub_height, losses, shear, roughness_length, air_density

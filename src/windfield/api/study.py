@@ -98,7 +98,7 @@ class Study:
     >>> study = windfield.Study(network)
     >>> for site in [(56.3, 8.8), (56.0, 9.4)]:
     ...     print(round(study.energy(site, hub_height=120)["hub_speed"].item(), 1))
-    10.5
+    10.6
     10.5
     """
 
@@ -456,7 +456,7 @@ class Study:
         --------
         >>> import pandas as pd, windfield
         >>> study = windfield.Study(windfield.simulate(stations=8, days=30))
-        >>> mast = {"latitude": [56.3], "longitude": [8.8], "height": [50], "speed": [8.0]}
+        >>> mast = {"latitude": [56.3], "longitude": [8.8], "height": [50], "speed": [7.5]}
         >>> round(study.validate_sites(pd.DataFrame(mast)).attrs["scores"]["bias"], 1)
         0.1
         """

@@ -62,6 +62,9 @@ SHELTER_HEIGHT = 80.0
 BLENDING_HEIGHT = 200.0
 # Up to the first, stations stand and the map is tested on them. From the second it is aloft.
 ALOFT_HEIGHTS = (25.0, 40.0)
+# Up to the first, a model has no say and a place is as sheltered as the stations. From the second
+# it is open. At small turbines of 18 to 37 m in the USA, models are 22 to 28% too high.
+OPEN_HEIGHTS = (25.0, 50.0)
 
 # ---- The stability of the air ----
 
@@ -160,8 +163,8 @@ TALL_NUGGET = 0.3
 # With Cabauw and La Haute Borne in view (`hub`): the share of mean(u³) / mean(u)³ − 1 at 10 m on
 # land that is the stations' shelter, and fades with it.
 SHELTER_SHARE_OF_SPREAD = 0.2
-# The greatest mean(u³) / mean(u)³ that stations pass on to a hub: a Weibull k of 1.5 on a plain, and
-# of 1.1 in mountains. More is a sensor that sticks in light winds. Assumed.
+# The greatest mean(u³) / mean(u)³ that stations pass on to a hub: a Weibull k of 1.5 on a plain,
+# and of 1.1 in mountains. More is a sensor that sticks in light winds. Assumed.
 GREATEST_PATTERN_FACTORS = (2.7, 4.8)
 # Assumed. The distribution at a site becomes the map's Weibull over this step in ln(height).
 WEIBULL_RISE = 1.0
@@ -261,9 +264,6 @@ STEEPEST_MODEL_EXPONENT = 0.2
 # Assumed: what all models share, beyond the error of the place; and how alike two files of one are.
 SHARED_MODEL_SD = 0.03
 SAME_MODEL_CORRELATION = 0.7
-# In m. A model has no say up to the first, and its full say from the second. At small turbines of
-# 18 to 37 m in the USA, models are 22 to 28% too high.
-MODEL_HEIGHTS = (25.0, 50.0)
 # Assumed. A model's grid smooths summits, while shelter only slows a sensor. So a model that lies
 # more than this many SD below the measurements has missed the place, and its error is widened.
 MISSED_BY_MODEL_SDS = 1.5

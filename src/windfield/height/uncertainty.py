@@ -21,6 +21,11 @@ def aloft_share(heights: ArrayLike) -> Array:
     return ramp(np.log(heights), np.log(constants.ALOFT_HEIGHTS))
 
 
+def open_share(heights: ArrayLike) -> Array:
+    """From 0 up to 1: how far a place at each height in m is open, as a model takes it to be."""
+    return ramp(np.log(heights), np.log(constants.OPEN_HEIGHTS))
+
+
 def network_complexity(stations: Places) -> float:
     """From 0 on a plain to 1 in mountains, by how steeply neighbours differ in elevation."""
     is_known = stations.is_placed & np.isfinite(stations.elevation)

@@ -25,10 +25,10 @@ def _scores(groups: pd.DataFrame) -> dict[str, float]:
     """Of each group's log ``error`` and stated ``sd``, and whether it lies ``inside``."""
     return {
         "groups": len(groups),
-        "bias": groups["error"].mean(),
-        "rms": np.sqrt((groups["error"] ** 2).mean()),
-        "stated": groups["sd"].mean(),
-        "coverage90": groups["inside"].mean(),
+        "bias": float(groups["error"].mean()),
+        "rms": float(np.sqrt((groups["error"] ** 2).mean())),
+        "stated": float(groups["sd"].mean()),
+        "coverage90": float(groups["inside"].mean()),
     }
 
 

@@ -15,17 +15,12 @@ from windfield.geo.places import Places
 from windfield.height import constants
 from windfield.height.landform import Landform
 from windfield.height.surface import water_share
-from windfield.height.uncertainty import aloft_share
+from windfield.height.uncertainty import aloft_share, open_share
 from windfield.transfer.calibration import Calibration
 from windfield.transfer.exposure import Exposure
 from windfield.transfer.model_error import ModelError, place_sd
 from windfield.transfer.opinion import Climate, Opinion
 from windfield.transfer.roses import LEAST_PATTERN_FACTOR
-
-
-def model_say(heights: Array) -> Array:
-    """From 0 to 1. Near the ground, a model adds nothing to measurements."""
-    return ramp(np.log(heights), np.log(constants.MODEL_HEIGHTS))
 
 
 def obstacles_sd(places: Places) -> Array:
@@ -89,7 +84,7 @@ class Evidence:
     def _of_models(self, calibration: Calibration) -> list[Opinion]:
         factors = [np.exp(model.correction(self.land, calibration)) for _, model in self.models]
         means = [raw.mean * factor for (raw, _), factor in zip(self.models, factors, strict=True)]
-        say = model_say(self.places.height)
+        say = open_share(self.places.height)
         opinions = []
         for (raw, model), factor, mean in zip(self.models, factors, means, strict=True):
             # By their own means, the windiest model would seem the surest.

@@ -13,7 +13,7 @@ from windfield.geo.places import Places
 from windfield.geo.sphere import nearby_weights, nearest
 from windfield.height import constants
 from windfield.height.surface import log_law_rise, log_surface_effect, water_share
-from windfield.height.uncertainty import aloft_share, network_complexity, shelter_share
+from windfield.height.uncertainty import aloft_share, network_complexity, open_share, shelter_share
 from windfield.models.station_means import StationMeans
 from windfield.network.network import Network
 
@@ -119,7 +119,8 @@ class StationExposures:
         is_mast = ramp(self.stations.height, constants.MAST_HEIGHTS)
 
         reaching = self._reaching(places, rows, weights)
-        unknown = reaching * (np.isnan(self.by_gusts) * on_land * (1 - is_mast))[rows]
+        lacks_gusts = np.isnan(self.by_gusts) * on_land * (1 - is_mast)
+        unknown = open_share(places.height)[:, None] * weights * lacks_gusts[rows]
 
         def usual(values: Array) -> Array:
             return np.nan_to_num(ratio((unknown * values[rows]).sum(axis=1), unknown.sum(axis=1)))

@@ -7,7 +7,7 @@ import numpy as np
 from windfield.core.arrays import known_mean, ramp
 from windfield.height import constants
 from windfield.height.gusts import shelter_by_gusts
-from windfield.height.uncertainty import aloft_share, complexity, shelter_share
+from windfield.height.uncertainty import aloft_share, complexity, open_share, shelter_share
 from windfield.models.station_means import station_gust_factors
 from windfield.network.network import places_of
 from windfield.transfer.calibration import FITTED
@@ -21,18 +21,18 @@ def unsheltered(opinion: Opinion, mast: Mast, height: float) -> Opinion:
     sensors = places_of(mast.series)
     top = np.atleast_1d(sensors.height.argmax())
     sensor = sensors[top]
-    lost = np.maximum(shelter_share(sensor.height) - shelter_share(height), 0) * aloft_share(height)
-    lost *= (1 - ramp(sensor.height, constants.MAST_HEIGHTS)) * (not mast.is_modelled)
     # In mountains, calms and gusts are the terrain's.
-    lost *= 1 - complexity(sensor, mast.complexity)
-    if not lost.any():
+    counts = 1 - complexity(sensor, mast.complexity)
+    counts *= 1 - ramp(sensor.height, constants.MAST_HEIGHTS)
+    if mast.is_modelled or not (counts * aloft_share(height)).any():
         return opinion
 
+    lost = (shelter_share(sensor.height) - shelter_share(height)) * aloft_share(height) * counts
     series = mast.series.take(top)
     by_gusts = lost * shelter_by_gusts(sensor, station_gust_factors(series)[:, 0])
     calms = calm_shares(series, known_mean(series.speed, axis=1)) - constants.USUAL_CALMS
     by_calms = np.maximum(FITTED.shelter_by_calms * calms - shelter_by_land_cover(sensor), 0)
-    unseen = np.nan_to_num(lost * by_calms) * np.isnan(by_gusts)
+    unseen = np.nan_to_num(counts * open_share(height) * by_calms) * np.isnan(by_gusts)
     by_gusts = np.nan_to_num(by_gusts)
 
     variance = unseen**2 + (constants.GUST_SHELTER_SD * by_gusts) ** 2

@@ -5,8 +5,9 @@ import numpy as np
 from windfield.core.messages import Message, listing, note, option, warning
 from windfield.geo.places import Places
 from windfield.height import constants
+from windfield.height.uncertainty import open_share
 from windfield.transfer.background import BackgroundSource
-from windfield.transfer.evidence import model_say, obstacles_sd
+from windfield.transfer.evidence import obstacles_sd
 from windfield.transfer.messages import MOST_PLACES_NOTED
 from windfield.transfer.sources import Sources
 from windfield.transfer.weighing import Opinions, Weighed
@@ -44,8 +45,8 @@ def _about_one(
     distances = source.km_to(places)
     messages = []
     for row, (name, height) in enumerate(zip(places.names, places.height, strict=True)):
-        if not model_say(height):
-            lowest = constants.MODEL_HEIGHTS[0]
+        if not open_share(height):
+            lowest = constants.OPEN_HEIGHTS[0]
             text = f"The {kind} has no say at {height:g} m. It counts from {lowest:g} m up."
             messages.append(note("background-too-low", text))
             continue
@@ -76,7 +77,7 @@ def _about_one(
 def _about_correction(source: BackgroundSource, places: Places) -> list[Message]:
     """Say why a reanalysis was taken as it is."""
     model = source.model
-    if model.knows_terrain or model.name == "atlas" or not model_say(places.height).any():
+    if model.knows_terrain or model.name == "atlas" or not open_share(places.height).any():
         return []
     if model.name not in ("era5", "merra2"):
         text = (
