@@ -377,7 +377,7 @@ def test_assess_from_a_coordinate_credits_its_sources_and_its_folder_repeats_it(
 
 
 def test_with_too_few_stations_the_reanalysis_answers_alone(mirror, run):
-    mirror.fail(404, AWS, NCEI, IEM, GLO_90, GLO_30, WORLDCOVER)
+    mirror.fail(404, AWS, NCEI, IEM, GLO_90, GLO_30, WORLDCOVER, services.ATLAS)
     found = run("energy", *AT, "--hub-height", 50, "--json").json
     [site] = found["sites"]
     assert any("reanalysis alone" in text for text in found["warnings"])
@@ -497,6 +497,8 @@ def test_the_dutch_network_by_download_gives_what_its_files_give(serve, run, tmp
         terrain=windfield.Terrain(tmp_path / "dem.tif", land_cover=tmp_path / "cover.tif"),
         reference=windfield.read(model),
         background=windfield.read(model.assign(coarse_model=1)),
+        background_model="merra2",
+        atlas=windfield.Downloads(tmp_path / "site" / "data").atlas,
     )
     [site] = found["energy"]["sites"]
     assert site["p50_mwh"] == pytest.approx(from_files["p50_mwh"].item(), rel=0.02)
