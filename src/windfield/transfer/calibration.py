@@ -45,27 +45,27 @@ class Calibration:
 
 
 FITTED = Calibration(
-    map_share=0.733,
-    shelter_by_calms=1.014,
-    shelter_in_hills=0.021,
-    place_sd=0.035,
-    place_sd_in_hills=0.045,
-    network_sd_in_hills=0.058,
+    map_share=0.694,
+    shelter_by_calms=0.966,
+    shelter_in_hills=0.024,
+    place_sd=0.036,
+    place_sd_in_hills=0.044,
+    network_sd_in_hills=0.059,
     model_sd_in_hills=0.041,
     atlas_sd_in_hills=0.044,
-    era5_sd=0.082,
-    merra2_sd=0.142,
-    atlas_sd=0.075,
+    era5_sd=0.083,
+    merra2_sd=0.141,
+    atlas_sd=0.074,
     era5_inland=0.047,
-    era5_by_relief=0.172,
-    merra2_by_relief=0.024,
+    era5_by_relief=0.171,
+    merra2_by_relief=0.028,
 )
 
 # The RMS error at those farms and masts, each with its country left out of the fit, and their
 # number: by the best source at hand, on flat land and in hills.
 MEASURED_ERRORS = {
-    "stations": ((0.09, 225), (0.14, 87)),
-    "sheltered stations": ((0.4, 107), (0.4, 85)),
-    "reanalysis": ((0.11, 332), (0.16, 172)),
-    "atlas": ((0.09, 332), (0.14, 172)),
+    "stations": ((0.11, 203), (0.14, 114)),
+    "sheltered stations": ((0.39, 64), (0.32, 121)),
+    "reanalysis": ((0.10, 267), (0.16, 235)),
+    "atlas": ((0.09, 267), (0.14, 235)),
 }

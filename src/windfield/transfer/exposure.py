@@ -12,6 +12,7 @@ from windfield.core.arrays import Array, ramp, ratio
 from windfield.geo.places import Places
 from windfield.geo.sphere import nearby_weights, nearest
 from windfield.height import constants
+from windfield.height.footprint import shared_exposure
 from windfield.height.surface import log_law_rise, log_surface_effect, water_share
 from windfield.height.uncertainty import aloft_share, network_complexity, open_share, shelter_share
 from windfield.models.station_means import StationMeans
@@ -126,11 +127,12 @@ class StationExposures:
             return np.nan_to_num(ratio((unknown * values[rows]).sum(axis=1), unknown.sum(axis=1)))
 
         of_masts = (weights * (on_land * is_mast)[rows]).sum(axis=1)
-        km = nearest(self.stations, places)[0][:, 0]
+        km, closest = (each[:, 0] for each in nearest(self.stations, places))
+        beside_mast = is_mast[closest] * shared_exposure(km, constants.SURROUNDINGS_KM)
         away = -np.expm1(-km / constants.CHOSEN_SITE_KM)
         return Exposure(
             by_gusts=(reaching * np.nan_to_num(self.by_gusts)[rows]).sum(axis=1),
-            unknown=self.of_plain * unknown.sum(axis=1),
+            unknown=self.of_plain * (1 - beside_mast) * unknown.sum(axis=1),
             calms=np.maximum(usual(self.calms) - constants.USUAL_CALMS, 0),
             by_land_cover=usual(self.by_land_cover).clip(0),
             chosen=self.of_plain * aloft * of_masts * away,
