@@ -14,6 +14,7 @@ from benchmarks import (
     faults,
     flow,
     hub_height,
+    masts,
     oracles,
     papers,
     scale,
@@ -40,6 +41,7 @@ GROUPS = {
         sources,
         calibration,
         farms,
+        masts,
     )
 } | {"hub": hub_height.CASES}
 CASES = {case.__name__: case for cases in GROUPS.values() for case in cases}

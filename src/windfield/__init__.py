@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from windfield.api.extremes import extremes
     from windfield.api.flow import flow
     from windfield.api.map import map
+    from windfield.api.mcp import mcp
     from windfield.api.plot import plot
     from windfield.api.predict import fit, predict
-    from windfield.api.read import read, select
+    from windfield.api.read import flagged_periods, read, select
     from windfield.api.save import load, save
     from windfield.api.stats import draw, stats
     from windfield.api.study import Study
@@ -54,7 +55,9 @@ _HOMES = {
     "energy": "api.energy",
     "extremes": "api.extremes",
     "fit": "api.predict",
+    "flagged_periods": "api.read",
     "flow": "api.flow",
+    "mcp": "api.mcp",
     "load": "api.save",
     "map": "api.map",
     "plot": "api.plot",
@@ -94,9 +97,11 @@ __all__ = [
     "energy",
     "extremes",
     "fit",
+    "flagged_periods",
     "flow",
     "load",
     "map",
+    "mcp",
     "plot",
     "predict",
     "read",

@@ -118,6 +118,10 @@ RESULTS = {
         ``sector_k`` and ``sector_c``. :func:`save` writes it as .wrg.""",
     "validation": """Validation
         The observed and predicted speeds in m/s at the stations left out, and their scores.""",
+    "mcp": """xarray.Dataset
+        By ``method``: the ``long_term_mean`` (m/s), and the ``held_out_error`` of a month's mean
+        as a share. The same by ``reference``, the best first, with that word before each name. By
+        ``time``: the long-term ``speed`` (m/s) and ``direction``, and whether ``measured``.""",
     "site_scores": """xarray.Dataset
         By ``site``: the ``measured_speed``, and the estimated ``mean_speed`` over the record with
         its 90% interval (m/s); ``log_error``, which is ln(estimate / measured), and its stated

@@ -1,14 +1,17 @@
 """Gathering a study's inputs. All reading of files ends here, before anything is computed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from windfield.api.arguments import checked
 from windfield.core.checks import check_choice
 from windfield.core.errors import InputError
-from windfield.core.messages import listing, option, prefixed
+from windfield.core.messages import code_of, listing, option, prefixed
 from windfield.energy_yield import mcp
 from windfield.energy_yield.air import with_elevations_from_pressure
+from windfield.energy_yield.reference_checks import checked_reference
 from windfield.geo.terrain import LoadedTerrain
 from windfield.io.places import SitesLike, read_sites
 from windfield.io.rasters import Terrain, load_terrain
@@ -16,20 +19,22 @@ from windfield.models.registry import Choices
 from windfield.network.campaign import with_campaign
 from windfield.network.marks import are_lone_model_points, require_real_dates
 from windfield.network.network import Network, places_of
+from windfield.network.periods import IGNORED, UNKNOWN_SERIES
 from windfield.network.quality.air import with_checked_pressures
 from windfield.study.fitted import FittedStudy
 
 
-def noting_reference(network: Network, reference: Network | None) -> Network:
-    """The network, with what was inferred on reading its reference."""
+def with_reference(network: Network, reference: Network | None) -> tuple[Network, Network | None]:
+    """The network with all that is said of its reference, and the reference as it can serve."""
     if reference is None:
-        return network
+        return network, None
     checked(reference).require_series("A reference")
     require_real_dates(reference, "A reference")
     require_real_dates(network, f"A correction against {option('reference')}")
     notes = [prefixed("The reference", text) for text in reference.notes]
     warnings = [prefixed("The reference", text) for text in reference.warnings]
-    return network.noting(notes, warnings)
+    reference, found = checked_reference(reference, network)
+    return network.noting(notes, warnings).telling(found), reference
 
 
 def _terrain_around(
@@ -62,6 +67,18 @@ def _check_typical_years(network: Network, choices: Choices, long_term: str) -> 
         require_real_dates(network, option("long_term", long_term))
 
 
+def _sharing_ignored(network: Network, campaign: Network) -> tuple[Network, Network]:
+    """One table of periods serves both, so a series is unknown only if neither has it."""
+
+    def without_known(own: Network, other: Network) -> Network:
+        if not any(code_of(text) == IGNORED for text in other.notes):
+            return own
+        kept = [t for t in own.warnings if code_of(t) != UNKNOWN_SERIES or t in other.warnings]
+        return replace(own, warnings=tuple(kept))
+
+    return without_known(network, campaign), without_known(campaign, network)
+
+
 def load_study(
     network: Network,
     choices: Choices,
@@ -80,7 +97,8 @@ def load_study(
     sites = read_sites(site).reindex(columns=["latitude", "longitude", "elevation"])
     masts = None
     if campaign is not None:
-        network = with_campaign(network, checked(campaign), sites)
+        network, campaign = _sharing_ignored(network, checked(campaign))
+        network = with_campaign(network, campaign, sites)
         masts = network.stations.tail(len(campaign))
     rasters, notes = _terrain_around(network, terrain, sites)
     if terrain.elevation is None or are_lone_model_points(network):

@@ -11,12 +11,14 @@ from windfield.api.docstrings import documented
 from windfield.api.publishing import warn
 from windfield.geo.grid import Box
 from windfield.geo.region import Outline, Region
+from windfield.io.ignored_periods import read_ignored_periods
 from windfield.io.options import ReadOptions
 from windfield.io.period import Moment, read_period
 from windfield.io.reader import read_network
 from windfield.io.tables.containers import TableLike
+from windfield.network import periods
 from windfield.network.network import Network
-from windfield.network.quality import with_flags, without_flags
+from windfield.network.quality import with_flags, with_ignored, without_flags
 from windfield.network.quality.level import unit_warnings
 from windfield.network.quality.masts import with_masts_rechecked
 from windfield.network.selection import Selection
@@ -28,6 +30,8 @@ from windfield.network.selection import Selection
         ``elevation`` and sensor ``height`` in m; or a publisher's own list. Further columns of
         numbers become covariates.""",
     flags="Whether to run the quality checks. What they flag is kept, but not used.",
+    ignore="""A table or file of periods to leave out: ``series, from, to``. An empty series means
+        all, and an empty time an open end. Times without a zone are in that of the timestamps.""",
     options="""Needed only where the files do not say:
 
         - ``format``: a format's name, or "table", in place of recognition by content.
@@ -53,6 +57,7 @@ def read(
     start: Moment = None,
     end: Moment = None,
     flags: bool = True,
+    ignore: TableLike | None = None,
     **options: Any,
 ) -> Network:
     """Read wind records into a network, in m/s, degrees and UTC.
@@ -90,7 +95,10 @@ def read(
     network = read_network([inputs] if single else list(inputs), stations, how, period)  # type: ignore[arg-type]
     if not flags:
         network = without_flags(network)
-    elif "flags" not in network.data:
+    is_unchecked = flags and "flags" not in network.data
+    if ignore is not None:
+        network = with_ignored(network, read_ignored_periods(ignore, how))
+    if is_unchecked:
         network = with_flags(network)
     network = Selection(*period).apply(network.noting(warnings=unit_warnings(network)))
     warn(network.warnings)
@@ -155,3 +163,27 @@ def select(
         min_coverage=min_coverage,
     )
     return with_masts_rechecked(selection.apply(checked(network)))
+
+
+@documented()
+def flagged_periods(network: Network) -> pd.DataFrame:
+    """What the quality checks and ``ignore`` have left out, as a table for :func:`read`.
+
+    Edit it, and give it as ``ignore`` with ``flags=False``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``series``; the first and last timestamp, ``from`` and ``to``; the ``reason``; and the
+        ``variable``, which is "direction" where only the vane is at fault.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import windfield
+    >>> times = pd.date_range("2024-03-01 01:00", periods=3, freq="h", tz="UTC")
+    >>> network = windfield.read(pd.DataFrame({"time": times, "speed": [5, 99, 6]}))
+    >>> windfield.flagged_periods(network)[["from", "reason"]].values.tolist()
+    [['2024-03-01T02:00Z', 'impossible']]
+    """
+    return periods.flagged_periods(checked(network))

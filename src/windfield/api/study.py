@@ -15,7 +15,7 @@ from windfield.api.backgrounds import AtlasLike, with_backgrounds
 from windfield.api.completing import Inputs, completed
 from windfield.api.docstrings import documented
 from windfield.api.download import Downloads
-from windfield.api.loading import load_study, noting_reference
+from windfield.api.loading import load_study, with_reference
 from windfield.api.publishing import published
 from windfield.api.save import write_map
 from windfield.core.checks import check_between, check_choice
@@ -54,6 +54,7 @@ from windfield.study.conditions.stations import RETURN_PERIODS, Request
 from windfield.study.energy import Detail, Yields, site_energy, station_energy
 from windfield.study.fitted import Question
 from windfield.study.maps import GridMap, grid_attrs, grid_for, hub_layers, map_at_sites, map_attrs
+from windfield.study.mast_parts import with_masts
 from windfield.study.model import Model
 from windfield.study.resource_grid import resource_grid
 from windfield.study.series import filled_series, site_attrs, site_series
@@ -140,7 +141,7 @@ class Study:
         # A large raster is read again for each place, so a download's scratch folder must stay.
         self._given = given
         terrain, reference = given.terrain, given.reference
-        self._input = noting_reference(network, reference)
+        self._input, reference = with_reference(network, reference)
         self._fitted = load_study(
             self._input, choices, terrain, campaign, site, reference, long_term
         )
@@ -522,6 +523,7 @@ class Study:
             found = assess(self._input, question, installation, grid, region)
         conditions = partial(self._conditions, places, installation, Request())
         found = with_conditions(found, self._fitted.network, conditions)
+        found = with_masts(found, self._fitted, self._input)
         parts = found.stations, found.maps, found.series, found.energy, found.validation
         at_hub = found.hub, found.hub_series, found.extremes
         return published(found, [*parts, *at_hub, *(found.variograms or {}).values()])

@@ -141,6 +141,18 @@ def _correction_note(name: str, correction: Correction, factor: float) -> Messag
     return note("long-term-corrected", text)
 
 
+def _fallback_warnings(reference: Reference | None, correction: Correction | None) -> list[Message]:
+    if reference is None or correction is None or not reference.method.startswith("sector"):
+        return []
+    if correction.prediction.method.startswith("sector"):
+        return []
+    text = (
+        f"{option('long_term', reference.method)} needs directions, and the reference has none. So "
+        f"plain {reference.method.removeprefix('sector-')} was used."
+    )
+    return [warning("no-sectors", text)]
+
+
 def _speed_budget(record: WindRecord, weighed: Weighed, period: Representativeness) -> SpeedBudget:
     """The weighing's variances, by the sources of uncertainty that the results name."""
     opinions = record.opinions
@@ -264,6 +276,7 @@ def place_yield(
         values["long_term_correlation"] = correction.prediction.correlation
         notes.append(_correction_note(name, correction, factor))
     warnings = [*period.warnings, *_low_height_warnings(record, installation)]
+    warnings += _fallback_warnings(reference, correction)
     mean_sd = speed_budget.of_long_term_mean
     wind = WindAtHub(record, mean_wind, sample.source, long_term, weighed, mean_sd)
     return PlaceYield(name, record.ground, values, notes, warnings, wind)

@@ -26,13 +26,15 @@ _LIGHT_WIND = 0.2
 class LongTermSample:
     """Member i is the record at its time ``source[i]``, times ``scale[i]``.
 
-    It stands for the share ``weights[i]`` of the long term, in ``months[i]``, from 1.
+    It stands for the share ``weights[i]`` of the long term, in ``months[i]``, from 1, and for
+    one of the reference's ``intervals``; without a reference, for its own time.
     """
 
     source: Array
     scale: Array
     weights: Array
     months: Array
+    intervals: Array
 
     def of(self, speed: Array) -> Array:
         """The members' speeds, from the record's."""
@@ -106,6 +108,7 @@ def _corrected_sample(correction: Correction, speed: Array) -> LongTermSample:
         scale=np.repeat(scale[intervals], counts),
         weights=np.repeat(annual_weights(months) / counts, counts),
         months=np.repeat(months, counts),
+        intervals=np.repeat(intervals, counts),
     )
 
 
@@ -117,4 +120,4 @@ def long_term_sample(
         return _corrected_sample(correction, speed)
     times = np.flatnonzero(np.isfinite(speed))
     months = network.months[times]
-    return LongTermSample(times, np.ones(len(times)), annual_weights(months), months)
+    return LongTermSample(times, np.ones(len(times)), annual_weights(months), months, times)

@@ -20,7 +20,7 @@ _FEWEST_IN_SECTOR = 50
 _RIDGE = 0.05
 # The fewest references for a multiple regression, for telling one's drift from the others', and
 # for measuring the method's error on them.
-_FEWEST_FOR_NETWORK = 3
+FEWEST_FOR_NETWORK = 3
 _FEWEST_FOR_DRIFT = 6
 _FEWEST_FOR_ERROR = 8
 # The standard deviation of a normal distribution over its median absolute deviation.
@@ -158,7 +158,7 @@ def correct(
     best-correlated one: ``regression`` by least squares, and ``variance-ratio`` by the line that
     keeps the mean and the variance, each overall or by the reference's 30° sectors.
     """
-    if method == "network" and len(references) >= _FEWEST_FOR_NETWORK:
+    if method == "network" and len(references) >= FEWEST_FOR_NETWORK:
         return _multiple_regression(target, references, steps_a_year)
 
     correlations = []

@@ -1,7 +1,7 @@
 """From one table to its series, by its format, its description or its own names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -41,6 +41,13 @@ def _marked(series: Series, marks: dict[str, int]) -> Series:
     return replace(series, place={**marks, **series.place}) if is_model else series
 
 
+def _on_its_boom(series: Series, booms: Mapping[str, float]) -> Series:
+    direction = booms.get(str(series.place.get("channel")))
+    if direction is None:
+        return series
+    return replace(series, place={**series.place, "boom_direction": direction})
+
+
 def _possibly_placed(series: Series, notes: list[str]) -> Series:
     """A publisher's series without any impossible position, which must not stop the others."""
     names = [name for name in ("latitude", "longitude", "elevation") if name in series.place]
@@ -57,20 +64,23 @@ class TableReader:
     index: StationIndex
     descriptions: Sequence[Description]
 
-    def _format(self, text: Text, source: Source) -> Format | Layout:
+    def _format(self, text: Text, source: Source) -> tuple[Format | Layout, Mapping[str, float]]:
+        """With the direction in degrees of each boom that a description gives."""
         known = recognise(text, self.options.format) or PLAIN
         if self.options.format or known.sensors == "standard":
-            return known
+            return known, {}
         in_archive = descriptions_in(source.neighbours(), text.notes) if source.in_archive else []
         found = description_of(text, source, in_archive or self.descriptions)
         if found is None:
-            return known
-        return described_layout(found.location, file_name(found.source.label), known.marks)
+            return known, {}
+        return described_layout(
+            found.location, file_name(found.source.label), known.marks
+        ), found.location.booms
 
     def series_in(self, text: Text, source: Source) -> list[Series]:
         """In UTC where the clock is known. A typical year waits until all are on one year."""
         text = replace(text, missing=self.options.missing_codes)
-        known = self._format(text, source)
+        known, booms = self._format(text, source)
         if isinstance(known, Layout):
             stem = self.index.in_file_name(source.stem)
             series = read_table(text, stem, self.options, self.index.has, known)
@@ -82,7 +92,7 @@ class TableReader:
         credits = (line for line in text.head[:5] if line.startswith(CREDIT_LINE))
         text.notes.extend(note(CREDIT, line.removeprefix(CREDIT_LINE)[:1000]) for line in credits)
         marks = _model_marks(" ".join([known.title, source.name, *text.head[:30]])[:20_000])
-        series = [_marked(part, marks) for part in series]
+        series = [_on_its_boom(_marked(part, marks), booms) for part in series]
         series = [replace(part, sensors=known.sensors) for part in series]
         zone = self.options.stamp_zone
         return [part if is_typical(part) else in_utc(part, zone, text.notes) for part in series]

@@ -39,8 +39,15 @@ FLAGS = {
     "shifted_clock": 32,
     "turned_vane": 64,
     "level_step": 128,
+    "mast_wake": 256,
+    "stalled": 512,
+    "icing": 1024,
+    "zero_for_gap": 2048,
+    "ignored": 4096,
+    "ignored_vane": 8192,
 }
-VANE_FLAGS = FLAGS["stuck_vane"] | FLAGS["turned_vane"]
+ALL_FLAGS = sum(FLAGS.values())
+VANE_FLAGS = FLAGS["stuck_vane"] | FLAGS["turned_vane"] | FLAGS["ignored_vane"]
 
 POSITION_ATTRIBUTES = {
     "latitude": {"standard_name": "latitude", "units": "degrees_north"},
@@ -78,7 +85,7 @@ STATION_COLUMNS = (
     "name", "mast", "latitude", "longitude", "elevation", "height", "records", "mean_as_read",
     "clock_known",
 )  # fmt: skip
-_NOT_OF_PLACES = ["mast", "records", "mean_as_read", "clock_known", *MARKS]
+_NOT_OF_PLACES = ["mast", "records", "mean_as_read", "clock_known", "boom_direction", *MARKS]
 # What follows from the timestamps alone, and so holds for any selection of stations.
 _OF_TIME_AXIS = ("time", "midpoints", "months", "slots")
 
@@ -248,12 +255,19 @@ class Network:
     @cached_property
     def speed(self) -> Array:
         """Speeds in m/s (station × time), with flagged values as NaN."""
-        return self._unflagged("speed", 255 - VANE_FLAGS)
+        return self._unflagged("speed", ALL_FLAGS - VANE_FLAGS)
 
     @cached_property
     def direction(self) -> Array:
         """Directions in degrees (station × time), with flagged values as NaN."""
-        return self._unflagged("direction", 255)
+        return self._unflagged("direction", ALL_FLAGS)
+
+    @property
+    def flags(self) -> Array:
+        """The bits of ``FLAGS``, station × time. Earlier releases stored them in one byte."""
+        if "flags" not in self.data:
+            return np.zeros(self.data["speed"].shape, np.uint16)
+        return self.data["flags"].to_numpy().astype(np.uint16, copy=False)
 
     def values_of(self, name: str) -> Array:
         """Any measured variable (station × time), with NaN where it is flagged or absent."""
@@ -273,7 +287,7 @@ class Network:
         values = self.data[name].to_numpy()
         if "flags" not in self.data:
             return values
-        is_flagged = (self.data["flags"].to_numpy() & bits) > 0
+        is_flagged = (self.flags & bits) > 0
         unflagged = values.astype(float)
         unflagged[is_flagged] = np.nan
         return unflagged

@@ -67,6 +67,9 @@ class Assessment:
     flow
         With rasters, at the first six sites' hubs: as from :func:`windfield.flow`, with the
         ``ground`` (m) and ``hub_speed`` (m/s) by km ``north`` and ``east`` of each.
+    masts, mcp
+        By name, for up to six masts: their sensors' coverage, flags, ratios and shear, and each
+        level's mean before and after cleaning; and with a reference, as from :func:`windfield.mcp`.
     variograms
         By names such as "speed over space", as from :func:`windfield.variogram`.
     attrs
@@ -86,6 +89,8 @@ class Assessment:
     hub_series: xr.Dataset | None = None
     extremes: xr.Dataset | None = None
     flow: xr.Dataset | None = None
+    masts: dict[str, xr.Dataset] | None = None
+    mcp: dict[str, xr.Dataset] | None = None
 
     def __repr__(self) -> str:
         return f"<Assessment of {self.attrs['record']}>"

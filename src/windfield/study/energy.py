@@ -23,7 +23,6 @@ from windfield.energy_yield.ranking import ErrorCorrelations
 from windfield.energy_yield.reference import Reference
 from windfield.energy_yield.uncertainty import SOURCES
 from windfield.geo.places import Places
-from windfield.height.masts import measured_shear, shear_by_group
 from windfield.height.uncertainty import network_complexity
 from windfield.network.coverage import coverage_warnings
 from windfield.network.marks import assumed_height_warnings
@@ -34,6 +33,7 @@ from windfield.study.flow import about_flow, about_given_roughness
 from windfield.study.gathering import lone_sources, masts_of
 from windfield.study.hub import hub_climate, hub_climates, hub_profile, hub_series
 from windfield.study.layers import Layers
+from windfield.study.mast_checks import shear_values
 from windfield.study.series import winds_at
 from windfield.study.variables import gather
 from windfield.transfer.like_places import measured_error
@@ -73,15 +73,7 @@ def _measured_values(
     }
     if mast.is_modelled:
         values["model_distance"] = source.km_to(hub)[0]
-    speeds, heights = mast.series.speed, places_of(mast.series).height
-    if np.isfinite(overall := measured_shear(speeds, heights)):
-        # One more group takes the times without a direction.
-        sectors = rose.sector_numbers(wind.direction, SECTORS)
-        values["shear_by_sector"] = shear_by_group(speeds, heights, sectors, SECTORS + 1)[:-1]
-        if hours is not None:
-            values["shear_by_hour"] = shear_by_group(speeds, heights, hours, 24)
-        values["shear"] = overall
-    return values
+    return values | shear_values(mast, wind.direction, hours)
 
 
 def _unknown_clock_warnings(name: str, references: Network) -> list[Message]:

@@ -88,7 +88,7 @@ def _record(calendar: _Calendar, rows: Array, sample: Sample) -> dict[str, Any]:
         "interannual_variation": cycles.variation(annual),
     }
     if "flags" in network.data:
-        flags = network.data["flags"].to_numpy()[rows]
+        flags = network.flags[rows]
         values |= {f"flagged_{name}": np.count_nonzero(flags & bit) for name, bit in FLAGS.items()}
     return values
 

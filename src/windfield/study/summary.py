@@ -94,6 +94,26 @@ def validation_summary(validation: Validation) -> dict[str, Any]:
     return {"folds": validation.folds, "maps": maps, "hourly": hourly}
 
 
+def mcp_summary(found: xr.Dataset) -> dict[str, Any]:
+    """The methods' and the references' scores, without the series."""
+
+    def table(dim: str) -> Any:
+        names = [name for name, values in found.items() if values.dims == (dim,)]
+        scores = found[names].to_dataframe()
+        return scores.rename(columns=lambda name: name.removeprefix(f"{dim}_")).reset_index()
+
+    return {"methods": table("method"), "references": table("reference"), **found.attrs}
+
+
+def _mast_summary(mast: xr.Dataset, long_term: xr.Dataset | None) -> dict[str, Any]:
+    def table(dim: str) -> Any:
+        names = [name for name, values in mast.items() if values.dims == (dim,)]
+        return mast[names].to_dataframe().reset_index()
+
+    summary = {"mast": mast.attrs["mast"], "series": table("series"), "levels": table("level")}
+    return summary if long_term is None else summary | {"mcp": mcp_summary(long_term)}
+
+
 def assessment_summary(assessment: Assessment) -> dict[str, Any]:
     """The content of ``results.json``."""
     summary = {"windfield_version": __version__, **assessment.attrs, "sites": [], "stations": []}
@@ -113,6 +133,11 @@ def assessment_summary(assessment: Assessment) -> dict[str, Any]:
         summary["extremes"] = table_summary(assessment.extremes, "site")
     if assessment.flow is not None:
         summary["flow"] = table_summary(assessment.flow.drop_dims(["north", "east"]), "site")
+    if assessment.masts is not None:
+        long_terms = assessment.mcp or {}
+        summary["masts"] = [
+            _mast_summary(mast, long_terms.get(name)) for name, mast in assessment.masts.items()
+        ]
     summary["variograms"] = []
     for found in (assessment.variograms or {}).values():
         whole = variogram_summary(found)

@@ -22,6 +22,8 @@ _FEWEST_SHARED = 100
 _LEAST_CORRELATION = 0.5
 # A group of times leans toward the ratio of all times, as if it had so many more that show it.
 _PRIOR_TIMES = 2
+# The quantiles that part the classes of strength, each of which has its own ratio.
+_STRENGTH_SHARES = (0.25, 0.5, 0.75, 0.9, 0.98)
 # The variance of a filled series grows as this power of its own share of the times falls.
 _THINNESS_POWER = 1.5
 # Two booms at one height are taken to be this far apart, in ln(height).
@@ -90,13 +92,31 @@ def best_mixture(speed: Array, by_stability: Array, by_ratio: Array) -> Array:
     return np.asarray(by_stability + share * difference)
 
 
+def _by_strength(speed: Array, estimate: Array) -> Array:
+    """Without the estimate's bias in light winds and in storms, where the shear is unusual."""
+    shared = np.isfinite(speed + estimate)
+    if shared.sum() < _FEWEST_SHARED:
+        return estimate
+    edges = np.quantile(estimate[shared], _STRENGTH_SHARES)
+    classes = np.searchsorted(edges, estimate[shared])
+    counts, estimated, measured = (
+        np.bincount(classes, values, len(edges) + 1)
+        for values in (None, estimate[shared], speed[shared])
+    )
+    used = estimated > 0
+    centres = estimated[used] / counts[used]
+    prior = _PRIOR_TIMES * centres
+    factors = (measured[used] + prior) / (estimated[used] + prior)
+    return np.asarray(estimate * np.interp(estimate, centres, factors)) if used.any() else estimate
+
+
 def _estimate(speed: Array, donor: Array, step: SeriesExtrapolation) -> Array:
     """A series from its ``donor``, at all the donor's times."""
     raised = step.raised(donor)
     scaled = donor * known_mean(raised) / known_mean(donor)
     by_stability = raised * ratios_by_season_and_hour(speed, raised, step.times)
     by_ratio = scaled * ratios_by_season_and_hour(speed, scaled, step.times)
-    return best_mixture(speed, by_stability, by_ratio)
+    return _by_strength(speed, best_mixture(speed, by_stability, by_ratio))
 
 
 def _filled(speeds: Array, sensors: Places, times: Times, row: int) -> Level:

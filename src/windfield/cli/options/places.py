@@ -33,7 +33,7 @@ class CampaignOptions(InputOptions):
             if self.campaign_height is not None:
                 raise InputError("--campaign-height belongs to a campaign. Give --campaign FILE.")
             return None
-        shared = ("timezone", "input_timezone", "date_order", "crs", "flags")
+        shared = ("timezone", "input_timezone", "date_order", "crs", "flags", "ignore")
         options = {name: getattr(source, name) for name in shared}
         return windfield.read(
             self.campaign, source.stations, sensor_height=self.campaign_height, **options

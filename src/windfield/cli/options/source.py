@@ -92,6 +92,7 @@ class SourceOptions(InputOptions):
     flags: Annotated[
         bool, option("Leave out values that fail the quality checks.", None, "--flags/--no-flags")
     ] = True
+    ignore: Annotated[Path | None, option("Periods to leave out: series,from,to.", "FILE")] = None
     near: Annotated[
         list[str] | None, option("Read a netCDF grid's nearest cell; may be repeated.", "LAT,LON")
     ] = None
@@ -123,10 +124,10 @@ class SourceOptions(InputOptions):
 
         path = self.inputs[0]
         is_small_file = path.is_file() and path.stat().st_size < _MOST_BYTES_OF_MAXIMA
-        if len(self.inputs) > 1 or not is_small_file:
+        if len(self.inputs) > 1 or self.ignore or not is_small_file:
             return None
         reading = self._reading()
-        for key in ("inputs", "start", "end", "flags"):
+        for key in ("inputs", "start", "end", "flags", "ignore"):
             del reading[key]
         found = read_maxima(path, **reading)
         return found and windfield.select(found, start=self.start, end=self.end, **self._rules())

@@ -9,7 +9,16 @@ import pandas as pd
 from windfield.core.arrays import Array
 from windfield.geo.sphere import distances_km
 from windfield.network.averaging import usual_step
-from windfield.network.network import DAY, FLAGS, HIGHEST_GUST, HOUR, PARTS, VANE_FLAGS, Network
+from windfield.network.network import (
+    ALL_FLAGS,
+    DAY,
+    FLAGS,
+    HIGHEST_GUST,
+    HOUR,
+    PARTS,
+    VANE_FLAGS,
+    Network,
+)
 
 GUST_SECONDS = 3.0
 TEN_MINUTES = HOUR / PARTS
@@ -57,7 +66,7 @@ def _hidden(network: Network) -> tuple[Array, Array]:
     if "flags" not in network.data:
         nothing = np.zeros(speed.shape, bool)
         return nothing, nothing
-    flags = network.data["flags"].to_numpy() & (255 - _HARMLESS_FLAGS)
+    flags = network.flags & (ALL_FLAGS - _HARMLESS_FLAGS)
     is_spike = flags == FLAGS["spike"]
     gust = network.values_of("gust")
     for row in np.flatnonzero(is_spike.any(axis=1)):

@@ -71,7 +71,10 @@ class Clock:
 
 @dataclass(frozen=True)
 class Location:
-    """A mast, a lidar or a model's node. ``columns`` has each data column's periods, in order."""
+    """A mast, a lidar or a model's node. ``columns`` has each data column's periods, in order.
+
+    ``booms`` are the degrees in which each sensor's boom points, where that never changed.
+    """
 
     name: str
     latitude: float
@@ -79,6 +82,7 @@ class Location:
     modelled: bool
     columns: Mapping[str, tuple[Column, ...]]
     clocks: tuple[Clock, ...]
+    booms: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -227,6 +231,17 @@ def _clocks(location: _Entry) -> tuple[Clock, ...]:
     return tuple(sorted(dict.fromkeys(clocks), key=lambda clock: clock.start))
 
 
+def _booms(location: _Entry) -> dict[str, float]:
+    booms = {}
+    for point in location.entries("measurement_point"):
+        mountings = point.entries("mounting_arrangement")
+        directions = {each.number("boom_orientation_deg", 360) for each in mountings}
+        is_on_top = any(each.text("mounting_type_id") in ("top", "goal_post") for each in mountings)
+        if len(directions) == 1 and not is_on_top and (direction := directions.pop()) is not None:
+            booms[point.required_text("name")] = direction
+    return booms
+
+
 def _location(entry: _Entry) -> Location:
     return Location(
         name=entry.required_text("name"),
@@ -235,6 +250,7 @@ def _location(entry: _Entry) -> Location:
         modelled=entry.text("measurement_station_type_id") in _MODELLED,
         columns=_columns(entry),
         clocks=_clocks(entry),
+        booms=_booms(entry),
     )
 
 

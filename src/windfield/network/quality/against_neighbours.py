@@ -27,6 +27,9 @@ _LEAST_BY_UNIT = 2 / 3 / 3.6
 # Friction takes most from light winds, and so widens the distribution. A wrong unit leaves its
 # coefficient of variation within this factor of the neighbours'.
 _WIDEST_BY_UNIT = 1.35
+# In m: between the neighbours in mountains, and from them up to a summit.
+_RUGGED_RELIEF = 300
+_SUMMIT_RELIEF = 800
 
 
 def _robust_standard_deviation(values: Array) -> float:
@@ -178,8 +181,12 @@ def _odd_levels(view: Neighbourhood) -> dict[int, float]:
     elevation = stations["elevation"].to_numpy()
     for row, level, wet in zip(rows, levels, wetter, strict=True):
         # A hilltop or an island can be twice as windy as its neighbours, but not five times.
-        apart = abs(elevation[row] - known_mean(elevation[view.neighbours[row]])) > 100
-        if apart:
+        above = elevation[row] - known_mean(elevation[view.neighbours[row]])
+        # Among mountains it may stand in a gap, which the wind pours through.
+        is_rugged = np.ptp(elevation[view.neighbours[row]]) > _RUGGED_RELIEF and level > 0
+        if above > _SUMMIT_RELIEF:
+            factor = 10.0
+        elif abs(above) > 100 or is_rugged:
             factor = 5.0
         elif wet > 0.2:
             factor = 2.2

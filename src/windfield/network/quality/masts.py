@@ -1,7 +1,4 @@
-"""Checks of a mast's series against each other. They warn, and flag nothing.
-
-Two series that disagree do not show which of them is wrong.
-"""
+"""What is left to warn of, where a mast's series disagree and none can be shown to be wrong."""
 
 from dataclasses import replace
 from itertools import pairwise

@@ -1,6 +1,7 @@
 """What the quality checks work on: the values not yet flagged, and each station's neighbours."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -46,8 +47,25 @@ class Neighbourhood:
 
     @property
     def compared(self) -> list[int]:
-        """The stations with enough neighbours to outvote them."""
-        return [row for row, near in enumerate(self.neighbours) if len(near) >= 3]
+        """The stations with enough neighbours to outvote them, beside their own mast's series."""
+        masts = self.network.stations["mast"].to_numpy()
+        others = [(masts[near] != masts[row]).sum() for row, near in enumerate(self.neighbours)]
+        return [row for row, count in enumerate(others) if count >= 3]
+
+    @cached_property
+    def positions(self) -> list[Array]:
+        """The rows of each mast's or station's measured series that have any wind."""
+        is_checked = ~self.network.marked("modelled") & (self.usual > 0)
+        names = self.network.stations["mast"].where(is_checked)
+        return list(names.groupby(names, sort=False).indices.values())
+
+    @property
+    def masts(self) -> list[Array]:
+        """Those that have several, within the day and at known heights, to witness each other."""
+        if not self.network.has_hours:
+            return []
+        is_assumed = self.network.marked("height_assumed")
+        return [rows for rows in self.positions if len(rows) > 1 and not is_assumed[rows].any()]
 
     def nothing(self) -> Array:
         """A mask in which nothing is flagged."""

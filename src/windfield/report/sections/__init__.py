@@ -17,6 +17,7 @@ from windfield.report.sections.energy import energy_section
 from windfield.report.sections.flow import flow_section
 from windfield.report.sections.inputs import inputs_section
 from windfield.report.sections.maps import map_section
+from windfield.report.sections.mast import mast_section, mcp_section
 from windfield.report.sections.network import network_section
 from windfield.report.sections.validation import validation_section
 from windfield.report.sections.variograms import variogram_section
@@ -38,6 +39,8 @@ def _of_assessment(found: Assessment) -> Iterator[Section]:
     else:
         yield lacking("sites", "The sites")
     yield energy_section(found.energy) if found.energy else lacking("energy", "Energy")
+    if found.masts:
+        yield mast_section(found.masts, found.mcp or {})
     if found.flow:
         yield flow_section(found.flow)
     if found.extremes:
@@ -71,6 +74,8 @@ def sections(result: Assessment | Validation | xr.Dataset) -> list[Section]:
     if isinstance(result, xr.Dataset):
         if "v50" in result:
             return [conditions_section(result)]
+        if "held_out_error" in result:
+            return [mcp_section(result)]
         if "speed_up" in result:
             return [flow_section(result)]
         if "station" in result.dims:

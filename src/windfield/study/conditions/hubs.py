@@ -36,11 +36,19 @@ from windfield.study.conditions.stations import (
     station_values,
 )
 from windfield.study.fitted import FittedStudy, Question
+from windfield.study.gathering import masts_of
 from windfield.study.variables import gather
+from windfield.transfer.merged_mast import merged
 
 # Turbulence falls with height, so a sensor under this share of the hub's height gives no category.
 _LEAST_SENSOR_HEIGHT = 0.5
 _MOST_NOTED = 12
+
+
+def _cleaned(series: Network) -> Network:
+    """One mast's series, merged and filled at each height. Those of several stay as they are."""
+    masts = masts_of(series, 0.0)
+    return merged(masts[0]) if len(masts) == 1 else series
 
 
 def _turbulence(sensors: Network, hub_height: float) -> dict[str, Any]:
@@ -111,7 +119,7 @@ def _sensors_at(site: Places, study: FittedStudy) -> Network | None:
                 Places.of(stations[["latitude", "longitude", "height"]])
             )
             if is_there.any():
-                return network.take(is_there)
+                return _cleaned(network.take(is_there))
     return None
 
 
@@ -223,12 +231,14 @@ def mast_conditions(
         name, carried, carried_sd = site, 1.0, 0.0
         if question is not None:
             name, carried, carried_sd = _carried(question, row, hub_height, law)
-        members = np.flatnonzero(network.stations["mast"] == name)
-        mast = network.take(members)
+        mast = _cleaned(network.take(np.asarray(network.stations["mast"] == name)))
         leading = nearest_series(mast.speed, places_of(mast).height, hub_height)
         sensor = places_of(mast)[leading]
         factor, sd, source = _storm_to_hub(mast, sensor, hub_height, law)
-        station = storms[members[leading]]
+        # The other levels, and the other stations, bear witness to its storms.
+        is_alone = (network.stations["mast"] == name).sum() == 1
+        own_row = int(network.stations.index.get_indexer(mast.stations.index)[0])
+        station = storms[own_row] if is_alone else NetworkStorms.of(mast, request)[leading]
         values = _widened(
             station_values(station, factor * carried), np.hypot(sd, carried_sd), request
         )
