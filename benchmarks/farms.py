@@ -144,7 +144,7 @@ def gusts():
         stations, factors = fit.means.stations, fit.means.gust_factors[:, 0]
         regional = fit.surroundings.take_out(stations, np.log(fit.means.observed[0]))
         gaps = regional - np.log(era5.backgrounds[0].rasters[height].at(stations))
-        shelter = shelter_by_gusts(stations, factors)
+        shelter = shelter_by_gusts(stations, factors, fit.means.observed[0])
         gustiness = (factors - 1) * np.log(stations.height / roughness_at(stations))
         spread = fit.means.mean_cube[0] / fit.means.observed[0] ** 3 - 1
         rows = np.isfinite(gaps + shelter) & (stations.water[:, 1] < 0.1)

@@ -135,7 +135,7 @@ def test_the_global_wind_atlass_own_lib_file(network):
         ({"atlas_height": 100}, "needs"),
         ({"background_model": "era5"}, "needs"),
         ({"background": "a.tif", "background_model": "era6"}, "era5"),
-        ({"atlas": "absent.tif"}, "does not exist"),
+        ({"atlas": "absent.tif"}, "is no file"),
         ({"background": "site.lib"}, "atlas"),
     ],
 )

@@ -76,9 +76,8 @@ def test_a_sheltered_sector_gets_its_wind_back_aloft():
         lambda speed, gust: np.where(gust > 9, gust, 0),
         lambda speed, gust: np.where(gust > 14, gust, speed),
         lambda speed, gust: speed,
-        lambda speed, gust: 3.6 * gust,
     ],
-    ids=["above a threshold", "else 0", "else the speed", "a copy", "km/h"],
+    ids=["above a threshold", "else 0", "else the speed", "a copy"],
 )
 def test_gusts_that_are_not_every_hours_show_nothing(spoil):
     speed = 5 * np.random.default_rng(0).weibull(2, 5000)
@@ -146,3 +145,29 @@ def test_sensors_that_stick_in_light_winds_give_a_hub_no_impossible_distribution
     low, aloft = (windfield.map(sticking, SITE, height=z)["weibull_k"].item() for z in (10, 100))
     assert low < 1
     assert 1.5 <= aloft < 2.5
+
+
+def test_gusts_in_knots_give_no_unheard_of_wind_and_a_deep_shelter_is_doubted():
+    network = stations(gusts=False)
+    assert mapped(with_gusts(network, 1.944 * OPEN * network.speed))[0] < 1.5 * mapped(network)[0]
+    assert any("gust (knots)" in text for text in mapped(stations(0.9))[2]["warnings"])
+
+
+def test_a_distant_campaign_leaves_the_stations_their_gusts():
+    network = stations(0.4)
+    campaign = network_of(8 * network.speed[0] / 3, latitude=50.5, longitude=10, height=80)
+    campaign = campaign.with_data(
+        campaign.data.assign_coords(station=["M"], mast=("station", ["M"]))
+    )
+    assert mapped(network, campaign=campaign)[0] == pytest.approx(mapped(network)[0], rel=0.02)
+
+
+def test_a_sheltered_stations_storms_rise_as_its_mean_does():
+    year = windfield.simulate(stations=1, days=400)
+
+    def v50(shelter):
+        slowed = year.with_data(year.data.assign(speed=year.data["speed"] * np.exp(-shelter)))
+        gusty = with_gusts(slowed, slowed.speed * OPEN * np.exp(shelter / 1.25))
+        return windfield.extremes(gusty, hub_height=100)["v50"].item()
+
+    assert v50(0.6) == pytest.approx(v50(0.2), rel=0.05)

@@ -11,7 +11,7 @@ import pandas as pd
 from windfield.api.read import read
 from windfield.core.checks import check_between, check_choice
 from windfield.core.errors import InputError
-from windfield.core.messages import option
+from windfield.core.messages import note, option
 from windfield.io.background import (
     RASTER_SUFFIXES,
     Role,
@@ -86,7 +86,7 @@ def _atlas_file(path: PathLike, height: float, sites: pd.DataFrame, around: pd.D
     if Path(path).suffix.lower() == ".lib":
         return read_generalised_climate(path, sites if len(sites) else around)
     if not Path(path).is_file():
-        raise InputError(f"{path} does not exist. Check the path.")
+        raise InputError(f"{path} is no file. Check the path.")
     if found := _gridded(path, height, around, "atlas", "atlas"):
         return found
     raise InputError(
@@ -100,7 +100,15 @@ def _atlas(
 ) -> Read:
     if not isinstance(given, Mapping):
         assert given is not None
-        return _atlas_file(given, _ATLAS_HEIGHT if height is None else height, sites, around)
+        atlas, said = _atlas_file(given, _ATLAS_HEIGHT if height is None else height, sites, around)
+        if height is None and isinstance(atlas, RasterBackground):
+            text = (
+                f"The atlas is taken at {atlas.height:g} m. {option('atlas_height')} names another."
+            )
+            said.append(note("atlas-height", text))
+        if height is not None and not isinstance(atlas, RasterBackground):
+            raise InputError(f"A .lib file states its heights. Leave out {option('atlas_height')}.")
+        return atlas, said
     rasters: dict[float, MeanSpeeds] = {}
     notes = []
     for own_height, path in given.items():

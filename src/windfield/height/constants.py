@@ -139,6 +139,11 @@ SHELTER_KM_PER_METRE = 0.01
 # the wind that is lost for each unit of ln G beyond that, by three networks' stations (`gusts`).
 GUSTINESS = 3.4
 SHELTER_PER_GUSTINESS = 1.25
+# Assumed. Gusts show no more shelter than the first, and take no mean at 10 m past so many m/s.
+# From the last, the user is asked to check their unit.
+GREATEST_SHELTER = 1.3
+WINDIEST_OPEN_LAND = 7.0
+DOUBTFUL_SHELTER = 0.7
 # In km, assumed: the ground within about this distance shapes the wind at a hub.
 SURROUNDINGS_KM = 5.0
 

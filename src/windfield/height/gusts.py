@@ -20,8 +20,8 @@ _FEWEST_HOURS = 500
 _HOURS_OF_A_SECTOR = 50
 # Gusts were reported only above a threshold where their hours are this much windier than all.
 _WINDIER_HOURS = 1.15
-# Outside these, the column is a copy of the speed, is mostly 0, or has another unit.
-_POSSIBLE_FACTORS = (1.15, 5.0)
+# Under this factor, the column is mostly a copy of the speed.
+_LEAST_FACTOR = 1.15
 
 
 def gust_factors(speed: Array, gust: Array, sectors: Array) -> Array:
@@ -36,8 +36,7 @@ def gust_factors(speed: Array, gust: Array, sectors: Array) -> Array:
         return unknown
     mean_speed = speed[has_gust].mean()
     overall = ratio(gust[has_gust].mean(), mean_speed)
-    lowest, highest = _POSSIBLE_FACTORS
-    if mean_speed > _WINDIER_HOURS * np.nanmean(speed) or not lowest < overall < highest:
+    if mean_speed > _WINDIER_HOURS * np.nanmean(speed) or not overall > _LEAST_FACTOR:
         return unknown
 
     runs = np.bincount(sectors[has_gust], speed[has_gust], SECTORS)[:SECTORS]
@@ -46,15 +45,18 @@ def gust_factors(speed: Array, gust: Array, sectors: Array) -> Array:
     return np.append(overall, (gust_runs + prior_run * overall) / (runs + prior_run))
 
 
-def shelter_by_gusts(stations: Places, factors: Array) -> Array:
+def shelter_by_gusts(stations: Places, factors: Array, means: Array) -> Array:
     """The log of the wind that each station loses, by its gust factor in all; NaN without one.
 
     Gusts over a part of the hour are lower, so a network is never taken as more open than usual.
+    Gusts in another unit are higher, so no station with its mean in m/s gets an unheard-of wind.
     """
     clearance = stations.height / roughness_at(stations)
     clearance = np.maximum(clearance, constants.LEAST_HEIGHT_IN_ROUGHNESS)
     in_the_open = 1 + constants.GUSTINESS / np.log(clearance)
     shelter = constants.SHELTER_PER_GUSTINESS * np.log(factors / in_the_open)
+    to_windiest = np.log(constants.WINDIEST_OPEN_LAND / np.maximum(means, 0.01)).clip(0)
+    shelter = np.minimum(shelter, np.minimum(to_windiest, constants.GREATEST_SHELTER))
     if np.isnan(shelter).all():
         return np.asarray(shelter)
     return np.asarray(shelter - min(np.nanmedian(shelter), 0))

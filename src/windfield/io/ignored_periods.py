@@ -43,7 +43,7 @@ def _moments(table: Table, end: str, options: ReadOptions) -> tuple[pd.Series, A
         if not alike.any():
             continue
         stamps = read_stamps(table.rows(alike), column, options.date_order)
-        days = is_day[alike] * (end == "to")
+        days = (is_day[alike] & (end == "to")).astype(int)
         wall = pd.to_datetime(stamps.seconds, unit="s") + pd.to_timedelta(days, "D")
         # Where the clocks go back, the period takes in both of the repeated hours.
         is_summer = np.full(len(wall), end == "from")

@@ -206,7 +206,7 @@ class StationMeans:
         In mountains, the slopes make the gusts.
         """
         of_plain = 1 - network_complexity(self.stations)
-        return of_plain * shelter_by_gusts(self.stations, self.gust_factors[:, 0])
+        return of_plain * shelter_by_gusts(self.stations, self.gust_factors[:, 0], self.observed[0])
 
     @cached_property
     def steps(self) -> Array:

@@ -1,6 +1,6 @@
 """Merging and averaging records, with directions as vectors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -113,16 +113,18 @@ def _nearest_readings(network: Network, other: Network) -> Array:
     return np.asarray(np.where(pd.Index(nearest).duplicated(), -1, nearest))
 
 
-def on_times_of(network: Network, other: Network) -> dict[str, Array]:
+def on_times_of(
+    network: Network, other: Network, names: Sequence[str] = MEASURED
+) -> dict[str, Array]:
     """Each variable as means over the other's intervals, where half of an interval is known."""
     groups = intervals_of(network, other)
     inside = groups >= 0
     size = len(other.time)
     rows = []
     for row in range(len(network)):
-        values = {name: network.values_of(name)[row, inside] for name in MEASURED}
+        values = {name: network.values_of(name)[row, inside] for name in names}
         means = average(values, groups[inside], size)
         counts = np.bincount(groups[inside], np.isfinite(values["speed"]), size)
         means["speed"][counts * network.step < 0.5 * other.duration] = np.nan
         rows.append(means)
-    return {name: np.array([row[name] for row in rows]) for name in MEASURED}
+    return {name: np.array([row[name] for row in rows]) for name in names}

@@ -109,7 +109,9 @@ def with_campaign(network: Network, campaign: Network, sites: pd.DataFrame) -> N
         raise InputError(
             f"Station {listing(clashes)} is in the campaign and the network. Keep one."
         )
-    own = on_times_of(campaign, network)
+    # Gusts show how sheltered the stations are.
+    names = (*MEASURED, "gust")
+    own = on_times_of(campaign, network, names)
     if not np.isfinite(own["speed"]).any():
         raise InputError(
             f"The campaign ({campaign.period}) shares no time with the network ({network.period}). "
@@ -117,7 +119,7 @@ def with_campaign(network: Network, campaign: Network, sites: pd.DataFrame) -> N
         )
     measured = {
         name: np.vstack([network.values_of(name), own[name]])
-        for name in MEASURED
+        for name in names
         if name in network.data or name in campaign.data
     }
     joined = Network.from_arrays(

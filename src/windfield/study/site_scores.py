@@ -49,8 +49,8 @@ def _cautions(question: Question, group_count: int) -> list[Message]:
             messages.append(warning("site-is-station", text, grave=True))
     if group_count < _FEW_GROUPS:
         text = (
-            f"With only {group_count} sites or groups, the scores are rough. Those close together "
-            "err together."
+            f"Sites or groups: {group_count}. With so few, the scores are rough. Those close "
+            "together err together."
         )
         messages.append(warning("few-sites", text))
     return messages

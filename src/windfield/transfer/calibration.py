@@ -45,27 +45,27 @@ class Calibration:
 
 
 FITTED = Calibration(
-    map_share=0.694,
-    shelter_by_calms=0.966,
+    map_share=0.716,
+    shelter_by_calms=0.962,
     shelter_in_hills=0.024,
-    place_sd=0.036,
+    place_sd=0.035,
     place_sd_in_hills=0.044,
-    network_sd_in_hills=0.059,
-    model_sd_in_hills=0.041,
+    network_sd_in_hills=0.062,
+    model_sd_in_hills=0.042,
     atlas_sd_in_hills=0.044,
     era5_sd=0.083,
-    merra2_sd=0.141,
-    atlas_sd=0.074,
-    era5_inland=0.047,
-    era5_by_relief=0.171,
-    merra2_by_relief=0.028,
+    merra2_sd=0.139,
+    atlas_sd=0.075,
+    era5_inland=0.048,
+    era5_by_relief=0.170,
+    merra2_by_relief=0.026,
 )
 
 # The RMS error at those farms and masts, each with its country left out of the fit, and their
 # number: by the best source at hand, on flat land and in hills.
 MEASURED_ERRORS = {
-    "stations": ((0.11, 203), (0.14, 114)),
-    "sheltered stations": ((0.39, 64), (0.32, 121)),
+    "stations": ((0.11, 203), (0.15, 115)),
+    "sheltered stations": ((0.39, 64), (0.32, 120)),
     "reanalysis": ((0.10, 267), (0.16, 235)),
     "atlas": ((0.09, 267), (0.14, 235)),
 }

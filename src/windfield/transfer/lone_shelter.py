@@ -17,21 +17,26 @@ from windfield.transfer.opinion import Opinion
 
 
 def unsheltered(opinion: Opinion, mast: Mast, height: float) -> Opinion:
-    """The ``opinion`` at a height in m, with what the highest sensor loses if that is a low one."""
+    """The ``opinion`` at a height in m, with what the highest sensor loses by shelter."""
     sensors = places_of(mast.series)
     top = np.atleast_1d(sensors.height.argmax())
     sensor = sensors[top]
+    # Several heights measure what shelter does to the profile.
+    if len(mast.heights) > 1:
+        return opinion
     # In mountains, calms and gusts are the terrain's.
     counts = 1 - complexity(sensor, mast.complexity)
-    counts *= 1 - ramp(sensor.height, constants.MAST_HEIGHTS)
-    if mast.is_modelled or not (counts * aloft_share(height)).any():
+    if mast.is_modelled or not (counts * aloft_share(height) * (sensor.height < height)).any():
         return opinion
 
     lost = (shelter_share(sensor.height) - shelter_share(height)) * aloft_share(height) * counts
     series = mast.series.take(top)
-    by_gusts = lost * shelter_by_gusts(sensor, station_gust_factors(series)[:, 0])
-    calms = calm_shares(series, known_mean(series.speed, axis=1)) - constants.USUAL_CALMS
+    mean = known_mean(series.speed, axis=1)
+    by_gusts = lost * shelter_by_gusts(sensor, station_gust_factors(series)[:, 0], mean)
+    calms = calm_shares(series, mean) - constants.USUAL_CALMS
     by_calms = np.maximum(FITTED.shelter_by_calms * calms - shelter_by_land_cover(sensor), 0)
+    # A mast is put up in the open, whatever its calms.
+    counts *= 1 - ramp(sensor.height, constants.MAST_HEIGHTS)
     unseen = np.nan_to_num(counts * open_share(height) * by_calms) * np.isnan(by_gusts)
     by_gusts = np.nan_to_num(by_gusts)
 

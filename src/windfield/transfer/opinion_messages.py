@@ -138,6 +138,13 @@ def about_shelter(places: Places, opinions: Opinions, has_law: bool) -> list[Mes
             "aloft."
         )
         messages.append(note("shelter-by-gusts", text))
+    if (is_doubtful := by_gusts > constants.DOUBTFUL_SHELTER).any():
+        text = (
+            f"The gusts say that the stations for {listing(places.names[is_doubtful])} lose half "
+            "of the wind or more, so the wind aloft is mostly inferred. Check that the gusts have "
+            "the speeds' unit: name another in their column, as in 'gust (knots)'."
+        )
+        messages.append(warning("gusts-doubtful", text, grave=True))
     if not (is_calm := unseen > _NOTABLE_SHELTER).any():
         return messages
     stand_alone = weights[:, opinions.is_background].sum(axis=1) < _ENOUGH_WEIGHT
@@ -151,7 +158,7 @@ def about_shelter(places: Places, opinions: Opinions, has_law: bool) -> list[Mes
         )
         return [*messages, warning("stations-sheltered", text, grave=True)]
     text = (
-        f"By their calms and the hills around, the stations for {listing(places.names[is_calm])} "
+        f"By their calms or any hills around, the stations for {listing(places.names[is_calm])} "
         f"lose some {_span(unseen[is_calm])} of the wind. That was added back aloft, with an "
         "uncertainty as large."
     )

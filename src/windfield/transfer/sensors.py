@@ -22,8 +22,8 @@ _FEWEST_SHARED = 100
 _LEAST_CORRELATION = 0.5
 # A group of times leans toward the ratio of all times, as if it had so many more that show it.
 _PRIOR_TIMES = 2
-# The quantiles that part the classes of strength, each of which has its own ratio.
-_STRENGTH_SHARES = (0.25, 0.5, 0.75, 0.9, 0.98)
+# The quantiles that part the classes of strong wind, each of which has its own ratio.
+_STRENGTH_SHARES = (0.75, 0.9, 0.98)
 # The variance of a filled series grows as this power of its own share of the times falls.
 _THINNESS_POWER = 1.5
 # Two booms at one height are taken to be this far apart, in ln(height).
@@ -93,7 +93,10 @@ def best_mixture(speed: Array, by_stability: Array, by_ratio: Array) -> Array:
 
 
 def _by_strength(speed: Array, estimate: Array) -> Array:
-    """Without the estimate's bias in light winds and in storms, where the shear is unusual."""
+    """Without the estimate's bias in strong winds, where the shear is unusual.
+
+    Lighter winds are left alone: a cup that stalls leaves no fair sample of them.
+    """
     shared = np.isfinite(speed + estimate)
     if shared.sum() < _FEWEST_SHARED:
         return estimate
@@ -107,6 +110,7 @@ def _by_strength(speed: Array, estimate: Array) -> Array:
     centres = estimated[used] / counts[used]
     prior = _PRIOR_TIMES * centres
     factors = (measured[used] + prior) / (estimated[used] + prior)
+    factors[:1] = 1
     return np.asarray(estimate * np.interp(estimate, centres, factors)) if used.any() else estimate
 
 

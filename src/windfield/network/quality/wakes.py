@@ -1,6 +1,5 @@
 """The wake of a mast, in which the anemometer on its lee side reads too little."""
 
-
 import numpy as np
 from scipy import ndimage
 

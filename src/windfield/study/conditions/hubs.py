@@ -20,7 +20,7 @@ from windfield.height.footprint import exposure_radii
 from windfield.height.laws import PowerLaw, ShearLaw
 from windfield.height.masts import nearest_series
 from windfield.height.storm import neutral_law, storm_shear
-from windfield.height.uncertainty import lone_sensor_sd
+from windfield.height.uncertainty import lone_sensor_sd, network_complexity
 from windfield.models.distribution import Z90
 from windfield.network.network import HOUR, Network, places_of
 from windfield.network.provenance import by_severity
@@ -38,7 +38,10 @@ from windfield.study.conditions.stations import (
 from windfield.study.fitted import FittedStudy, Question
 from windfield.study.gathering import masts_of
 from windfield.study.variables import gather
+from windfield.transfer.lone_shelter import unsheltered
+from windfield.transfer.mast import Mast
 from windfield.transfer.merged_mast import merged
+from windfield.transfer.opinion import Opinion
 
 # Turbulence falls with height, so a sensor under this share of the hub's height gives no category.
 _LEAST_SENSOR_HEIGHT = 0.5
@@ -187,6 +190,13 @@ def _storm_to_hub(
     return of_terrain * law.factor(hub_height, sensor.height).item(), sd, source
 
 
+def _unsheltering(series: Network, hub_height: float, complexity: float) -> tuple[float, float]:
+    """The factor by which a sheltered sensor's mean was raised at the hub, and its uncertainty."""
+    mast = Mast(series, complexity)
+    found = unsheltered(Opinion(mast.name, "mast", np.ones(1)), mast, hub_height)
+    return float(found.mean[0]), float(np.sqrt(found.vertical_variance))
+
+
 def _carried(
     question: Question, row: int, height: float, law: ShearLaw | None
 ) -> tuple[str, float, float]:
@@ -224,6 +234,7 @@ def mast_conditions(
     network = study.described
     hub_height = energy.attrs["hub_height"]
     storms = NetworkStorms.of(network, request)
+    complexity = network_complexity(places_of(network))
     rows = []
     used = {}
     told = []
@@ -235,6 +246,9 @@ def mast_conditions(
         leading = nearest_series(mast.speed, places_of(mast).height, hub_height)
         sensor = places_of(mast)[leading]
         factor, sd, source = _storm_to_hub(mast, sensor, hub_height, law)
+        if law is None:
+            of_shelter, shelter_sd = _unsheltering(mast, hub_height, complexity)
+            factor, sd = factor * of_shelter, float(np.hypot(sd, shelter_sd))
         # The other levels, and the other stations, bear witness to its storms.
         is_alone = (network.stations["mast"] == name).sum() == 1
         own_row = int(network.stations.index.get_indexer(mast.stations.index)[0])
