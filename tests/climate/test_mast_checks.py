@@ -39,9 +39,17 @@ def test_an_unlikely_profile(damage, fault):
     assert fault in text
 
 
-def test_iced_days_are_named_until_they_are_left_out():
+def test_one_cups_iced_days_are_left_out():
     table = healthy()
     table.iloc[ICED, table.columns.get_loc("speed_80m")] *= 0.4
+    network = windfield.read(table)
+    assert np.isnan(network.speed[2, ICED]).mean() > 0.9
+    assert not mast_warnings(network)
+
+
+def test_a_few_days_in_another_unit_are_named_until_they_are_left_out():
+    table = healthy()
+    table.iloc[24 * 20 : 24 * 25, table.columns.get_loc("speed_80m")] *= KNOTS
     network = windfield.read(table)
     (text,) = mast_warnings(network)
     assert "speed_80m is far" in text

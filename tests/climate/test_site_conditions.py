@@ -49,11 +49,13 @@ def test_turbulence_of_the_demonstration_mast(run):
     path = shared("services/task43/demo_mast.csv")
     table = pd.read_csv(path)
     at_15 = table.query("14.5 <= Spd80mN < 15.5").eval("Spd80mNStd / Spd80mN")
-    turbulence = run("stats", path, "--json").json["stations"][0]["turbulence"]
+    # With flags, the hours in the mast's wake are left out.
+    turbulence = run("stats", path, "--no-flags", "--json").json["stations"][0]["turbulence"]
     assert turbulence["mean_at_15"] == pytest.approx(at_15.mean())
     assert turbulence["representative_at_15"] == pytest.approx(at_15.quantile(0.9))
     [hub] = run("extremes", path, "--json").json["sites"]
-    assert (hub["iec"]["class"], hub["iec"]["category"]) == ("", "B")
+    # The north boom alone, in the wake of the prevailing wind, would ask for category B.
+    assert (hub["iec"]["class"], hub["iec"]["category"]) == ("", "C")
 
 
 def test_without_ten_minute_values_there_is_no_turbulence(simulated):

@@ -111,3 +111,13 @@ def test_cabauw_against_a_reference_with_a_step_or_without_nights(name, like):
         return windfield.energy(mast, hub_height=80, reference=long)["p50_mwh"].item()
 
     assert p50(name) == pytest.approx(p50(like), rel=0.02)
+
+
+def test_a_step_that_falls_on_the_masts_own_year_is_named(world):
+    def corrected(factor):
+        wind = world[0] * np.repeat([1, 1, 1, factor], YEAR)
+        return windfield.mcp(mast_of(world), network_of(wind))
+
+    assert any("taken to be the weather" in text for text in corrected(0.8).attrs["warnings"])
+    with pytest.raises(InputError, match="Too little is left"):
+        corrected(2.5)

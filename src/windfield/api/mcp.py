@@ -44,7 +44,7 @@ def mcp(
     Examples
     --------
     >>> import windfield
-    >>> network = windfield.simulate(stations=2, days=400)
+    >>> network = windfield.simulate(stations=2, days=400, gaps=0)
     >>> mast = windfield.select(network, only="SIM01", end="2023-06")
     >>> found = windfield.mcp(mast, windfield.select(network, only="SIM02"))
     >>> found["method"].values.tolist()[:2], found.sizes["time"]

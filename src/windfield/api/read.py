@@ -181,8 +181,8 @@ def flagged_periods(network: Network) -> pd.DataFrame:
     --------
     >>> import pandas as pd
     >>> import windfield
-    >>> times = pd.date_range("2024-03-01 01:00", periods=3, freq="h", tz="UTC")
-    >>> network = windfield.read(pd.DataFrame({"time": times, "speed": [5, 99, 6]}))
+    >>> times = pd.date_range("2024-03-01 01:00", periods=60, freq="h", tz="UTC")
+    >>> network = windfield.read(pd.DataFrame({"time": times, "speed": [5, 80] + [6, 7] * 29}))
     >>> windfield.flagged_periods(network)[["from", "reason"]].values.tolist()
     [['2024-03-01T02:00Z', 'impossible']]
     """

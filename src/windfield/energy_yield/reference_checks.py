@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from windfield.core.errors import InputError
 from windfield.core.arrays import Array, group_mean, known_mean
 from windfield.core.messages import Message, listing, note, option, warning
 from windfield.height.laws import one_seventh_factor
@@ -19,6 +20,9 @@ _DRIFT_SD = 0.04
 _LEAST_STEP = 0.2
 _STEP_SDS = 4.2
 _MOST_STEPS = 3
+_FEWEST_OTHER_MONTHS = 6
+# As a log: no year's weather departs so far from the others'.
+_BEYOND_WEATHER = 0.4
 # An hour of the day is missing if it has under this share of the fullest one's records.
 _SELDOM = 0.6
 # In hours: the lags that are tried, and the least that is more than the weather's own travel.
@@ -71,12 +75,24 @@ def _without_steps(reference: Network, record: Network) -> tuple[Network, list[M
                 break
             is_odd = np.isin(np.arange(len(labels)), odd)
             keeps_odd = (shared & is_odd).sum() > (shared & ~is_odd).sum()
-            series[(is_odd != keeps_odd)[months]] = np.nan
+            is_kept = is_odd == keeps_odd
             text = (
                 f"The reference {name} reads {np.exp(step):.2f} times as much from "
                 f"{labels[odd[0]]} to {labels[odd[-1]]} as in its other months, as with another "
-                f"unit or sensor. Only {'those' if keeps_odd else 'the other'} months were used. "
-                "Mend it, or give another."
+                "unit or sensor."
+            )
+            # Cut back to the record's own months, it would correct nothing.
+            is_spent = (is_kept & ~shared).sum() < _FEWEST_OTHER_MONTHS
+            if is_spent and abs(step) < _BEYOND_WEATHER:
+                text += " It was taken to be the weather. If it is not, give another reference."
+                messages.append(warning("reference-step", text, grave=True))
+                break
+            if is_spent and len(speed) == 1:
+                raise InputError(f"{text} Too little is left to correct by: mend it.")
+            series[~is_kept[months]] = np.nan
+            text += (
+                f" Only {'those' if keeps_odd else 'the other'} months were used. Mend it, or give "
+                "another."
             )
             messages.append(warning("reference-step", text, grave=True))
     if not messages:

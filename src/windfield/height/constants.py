@@ -271,4 +271,4 @@ SHARED_MODEL_SD = 0.03
 SAME_MODEL_CORRELATION = 0.7
 # Assumed. A model's grid smooths summits, while shelter only slows a sensor. So a model that lies
 # more than this many SD below the measurements has missed the place, and its error is widened.
-MISSED_BY_MODEL_SDS = 1.5
+MISSED_BY_MODEL_SDS = 1.4
