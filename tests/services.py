@@ -109,9 +109,11 @@ class World:
                 "wind_speed": rows["speed"],
                 "wind_speed_Measurement_Code": "N",
                 "wind_speed_Quality_Code": rows.get("quality", "1"),
-                "wind_speed_Source_Code": "223",
+                "wind_speed_Source_Code": rows.get("source", "223"),
             }
         )
+        if "gust" in rows:
+            table["wind_gust"] = rows["gust"]
         if kind == "psv":
             return table.to_csv(sep="|", index=False).encode()
         return table.to_parquet(index=False)
@@ -193,6 +195,7 @@ class World:
             "header": {
                 "api": {"version": "v2.10.5"},
                 "fill_value": -999.0,
+                "sources": ["MERRA2", *(["GEOSIT"] if starts[0].year >= LAST_YEAR else [])],
                 "time_standard": query.get("time-standard", "LST"),
             },
             "parameters": {"WS50M": {"units": "m/s"}, "PS": {"units": "kPa"}},

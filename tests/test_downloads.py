@@ -1,11 +1,14 @@
 """Downloads, against the services on loopback. No test here can reach a real one."""
 
+import datetime as dt
 import gzip
 import json
 import os
+import re
 import socket
 import time
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -23,6 +26,7 @@ from windfield.downloads.http import Reply
 from windfield.downloads.remote_raster import RemoteRaster
 from windfield.downloads.squares import Square
 from windfield.geo import bare_ground
+from windfield.io.places import read_sites
 
 # On land in central Germany, with all stations inside one square of a degree.
 SITE = (50.5, 10.5)
@@ -304,10 +308,10 @@ def test_airports_replies_that_break_off_are_not_kept(fetch, mirror, tmp_path):
 def test_a_silent_service_is_given_up(mirror):
     mirror.fail("silence", POWER)
     client, service = http.Client(), http.Service(POWER, read_timeout=0.1)
-    for _ in range(3):
+    for year in range(5):
         with pytest.raises(http.ServiceError, match="in time"):
-            client.get(service, "/", lambda reply: reply, 100)
-    assert len(mirror.asked) == 2
+            client.get(service, f"/{year}", lambda reply: reply, 100)
+    assert len(mirror.asked) == 4
 
 
 def test_the_mesonet_is_asked_once_a_second_at_most(monkeypatch):
@@ -551,3 +555,113 @@ def test_without_the_atlas_the_rest_is_written_and_a_warning_says_so(fetch, mirr
     assert not found.atlas
     assert len(found.network()) == 6
     assert ["Global Wind Atlas failed" in text for text in found.attrs["warnings"]] == [True]
+
+
+def world_with(**changed):
+    """The small world, in which some stations' records are passed through a function."""
+    world = small_world()
+    records = world.records | {code: each(world.records[code]) for code, each in changed.items()}
+    return services.World(world.listed.copy(), records, world.surface, world.cover, world.model)
+
+
+def stations_of(tmp_path, **options):
+    wanted = {"stations": 6, "terrain": False, "atlas": False, "reanalysis": None}
+    return windfield.download(SITE, tmp_path / "data", **PERIOD | wanted | options)
+
+
+def test_sensors_that_are_not_at_10_m_are_passed_over(serve, tmp_path):
+    world = world_with(**{CODES[1]: lambda rows: rows.assign(source="345", quality="0")})
+    world.records["USL000PIER1"] = world.records.pop(CODES[2])
+    world.listed["GHCN_ID"] = world.listed["GHCN_ID"].replace(CODES[2], "USL000PIER1")
+    serve(world)
+    found = stations_of(tmp_path)
+    assert not {CODES[1], "USL000PIER1"} & set(found.network().stations.index)
+    assert {"1.5 m", "lighthouses"} == set(
+        re.findall("1.5 m|lighthouses", str(found.attrs["notes"]))
+    )
+    (tmp_path / "own.psv").write_bytes(world.station_year(CODES[1], LAST_YEAR, "psv"))
+    assert windfield.read(tmp_path / "own.psv").stations["height"].item() == 1.5
+
+
+def test_gusts_are_kept_and_marked_where_they_have_a_threshold(serve, tmp_path):
+    def with_gusts(least):
+        return lambda rows: rows.assign(gust=(1.6 * rows["speed"]).where(rows["speed"] >= least))
+
+    serve(world_with(**{CODES[1]: with_gusts(0), CODES[2]: with_gusts(7)}))
+    network = stations_of(tmp_path).network()
+    assert network.stations.index[network.marked("gusts_censored")].tolist() == [CODES[2]]
+    assert np.isfinite(network.values_of("gust")).any(axis=1).sum() == 2
+
+
+@pytest.mark.parametrize("fault", [500, "error as 200"])
+def test_a_station_whose_years_all_fail_costs_only_itself(fault, mirror, tmp_path, monkeypatch):
+    # One at a time, no other station's reply comes between its failures.
+    monkeypatch.setattr("windfield.downloads.session.AT_ONCE", 1)
+    mirror.fault = lambda host, path: fault if CODES[0] in path else None
+    found = stations_of(tmp_path, start=LAST_YEAR - 5)
+    assert set(CODES[1:]) <= set(found.network().stations.index)
+
+
+def test_columns_of_mixed_types_and_a_stray_word():
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    def mixed(*cells):
+        return [{"member0": cell} if isinstance(cell, int) else {"member1": cell} for cell in cells]
+
+    table = {
+        "DATE": [f"2024-01-01T0{hour}:00:00" for hour in range(1, 5)],
+        "wind_speed": [5.0, 60.0, 6.0, 7.0],
+        "wind_speed_Measurement_Code": ["N"] * 4,
+        "wind_speed_Quality_Code": mixed(1, 3, "A", 1),
+        "wind_direction": mixed(90, 100, "110", "oops"),
+    }
+    stream = pa.BufferOutputStream()
+    parquet.write_table(pa.table(table), stream)
+    hours = ghcnh.parse_year(2024, Reply(stream.getvalue().to_pybytes(), 0, 0))
+    np.testing.assert_array_equal(hours[["speed", "direction"]], [[5, 90], [6, 110], [7, np.nan]])
+
+
+@pytest.mark.parametrize(("silences", "years"), [(1, 3), (2, 2)])
+def test_a_slow_reply_is_asked_for_again_and_costs_at_most_its_year(
+    silences, years, fetch, mirror, monkeypatch
+):
+    source = reanalysis.REANALYSES["merra2"]
+    impatient = replace(source, service=http.Service(POWER, read_timeout=0.5))
+    monkeypatch.setitem(reanalysis.REANALYSES, "merra2", impatient)
+    monkeypatch.setattr(reanalysis, "_YEARS", 3)
+    monkeypatch.setattr(http, "_RETRY_BUDGET", 0.4)
+    for year in range(LAST_YEAR - 2, LAST_YEAR + 1):
+        # The stand-in must not be slow by itself.
+        days = dt.date(year, 1, 1), dt.date(year, 12, 31)
+        query = source.query(source.cells_of(read_sites(SITE))[0], *days)
+        mirror.world.file(POWER, source.path, tuple(query.items()))
+    mirror.fail("silence", POWER, times=silences)
+    found = fetch("merra2")
+    assert f"start={LAST_YEAR}" in mirror.asked[0][1]
+    assert len(found.reanalysis().time) // 8760 == years
+    assert any("GEOS-IT" in text for text in found.attrs["notes"]) == (years == 3)
+
+
+def test_wind_that_stops_is_warned_of_and_unchecked_rows_are_counted(serve, tmp_path):
+    def stopped(rows):
+        later = rows.shift(60, freq="D").assign(speed=np.nan)
+        return pd.concat([rows, later]).assign(source="412", quality="")
+
+    serve(world_with(**{CODES[1]: stopped}))
+    attrs = stations_of(tmp_path).attrs
+    assert [f"{CODES[1]} stops on {LAST_YEAR}-04" in text for text in attrs["warnings"]] == [True]
+    assert any("has not checked" in text for text in attrs["notes"])
+
+
+def test_ncei_failing_beside_a_whole_copy_is_only_a_note(fetch, mirror):
+    mirror.fail(503, NCEI)
+    found = fetch("stations")
+    assert not found.attrs["warnings"]
+    assert any("could not confirm" in text for text in found.attrs["notes"])
+
+
+def test_a_certificate_that_is_not_accepted_is_named(mirror, monkeypatch):
+    monkeypatch.setenv("WINDFIELD_MIRROR", mirror.address.replace("http:", "https:"))
+    with pytest.raises(http.ServiceError, match="certificate"):
+        http.Client().get(http.Service(AWS), ghcnh.LIST, ghcnh.parse_list, 100)

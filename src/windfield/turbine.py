@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windfield.core.arrays import Array
-from windfield.core.checks import check_choice
+from windfield.core.checks import check_between, check_choice
 from windfield.core.errors import InputError
 from windfield.core.messages import note, option
 from windfield.core.units import STANDARD_AIR_DENSITY
@@ -29,6 +29,8 @@ GREATEST_POWER = 50_000
 _AIR_DENSITIES = (0.5, 1.7)
 # No rotor takes a greater share of the wind's power (Betz, 1920).
 _BETZ_LIMIT = 16 / 27
+# Curves of low-wind rotors pass 1 near cut-in.
+_MOST_THRUST = 2.5
 # In m/s, of the sum over a Weibull distribution.
 _SPEED_STEP = 0.05
 
@@ -50,6 +52,10 @@ class Turbine:
         air's density.
     other_curves
         The same turbine's curves for other air densities.
+    rotor_diameter
+        In m, where it is known.
+    thrust
+        The thrust coefficient at each speed, where it is known.
     """
 
     name: str
@@ -60,6 +66,8 @@ class Turbine:
     notes: tuple[str, ...] = ()
     regulation: str = "pitch"
     other_curves: tuple["Turbine", ...] = ()
+    rotor_diameter: float | None = None
+    thrust: Array | None = None
 
     def __post_init__(self) -> None:
         speed, power = np.asarray(self.speed, float), np.asarray(self.power, float)
@@ -81,6 +89,25 @@ class Turbine:
             raise InputError(f"{self.name} has several curves for one air density. Keep one.")
         object.__setattr__(self, "speed", speed)
         object.__setattr__(self, "power", power)
+        check_between(f"The rotor diameter of {self.name}", self.rotor_diameter, 0.3, 400)
+        if self.thrust is not None:
+            thrust = np.asarray(self.thrust, float)
+            if thrust.shape != speed.shape or not ((thrust >= 0) & (thrust <= _MOST_THRUST)).all():
+                raise InputError(
+                    f"The thrust curve of {self.name} needs a coefficient from 0 to {_MOST_THRUST} "
+                    "at each speed. Give coefficients, and not forces."
+                )
+            object.__setattr__(self, "thrust", thrust)
+
+    def with_thrust(self, speed: ArrayLike, thrust: ArrayLike) -> "Turbine":
+        """The same turbine with these thrust coefficients, at rising speeds in m/s of their own."""
+        speed = np.asarray(speed, float)
+        added = np.setdiff1d(speed[(speed > self.speed[0]) & (speed < self.speed[-1])], self.speed)
+        places = np.searchsorted(self.speed, added)
+        joint = np.insert(self.speed, places, added)
+        power = np.insert(self.power, places, self.output(added))
+        at_joint = np.interp(joint, speed, np.asarray(thrust, float))
+        return replace(self, speed=joint, power=power, thrust=at_joint)
 
     @property
     def rated_power(self) -> float:
@@ -203,6 +230,7 @@ def generic_turbine(name: str) -> Turbine:
         f"The turbine {name} is generic. Give a maker's power curve with "
         f"{option('turbine', form='FILE')}."
     )
+    notes = (note("generic-turbine", text),)
     return Turbine(
-        name, speed, np.round(power, 3), hub_height, notes=(note("generic-turbine", text),)
+        name, speed, np.round(power, 3), hub_height, notes=notes, rotor_diameter=diameter
     )

@@ -1,6 +1,8 @@
 """Our netCDF files follow the CF conventions, and give back what was saved."""
 
 import socket
+import subprocess
+import sys
 import warnings
 from functools import cache
 
@@ -174,3 +176,14 @@ def test_a_grid_in_a_projection_that_cf_lacks_still_follows_it(tmp_path, cf_erro
     windfield.save(result("resource grid")[["mean"]].assign_attrs(crs=code), tmp_path / "grid.nc")
     assert cf_errors(tmp_path / "grid.nc") == []
     assert windfield.load(tmp_path / "grid.nc").attrs["crs"] == code
+
+
+@pytest.mark.may_skip
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a file's size")
+def test_a_full_disk_is_one_line_and_leaves_nothing(files, tmp_path):
+    # Past this limit a write fails as on a full disk.
+    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)); "
+    program = [sys.executable, "-B", "-c", limited + "from windfield.cli import main; main()"]
+    done = subprocess.run([*program, "read", *files, "-o", tmp_path / "a.nc"], capture_output=True)
+    assert (done.returncode, done.stderr.count(b"Cannot write")) == (2, 1)
+    assert not list(tmp_path.iterdir())

@@ -1,14 +1,16 @@
 """What the public functions share in checking and reading their arguments."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from windfield.climate.extremes.records import METHODS
 from windfield.core.checks import check_between, check_choice
 from windfield.core.errors import InputError
-from windfield.core.messages import option
+from windfield.core.messages import note, option
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.losses import LOSSES
 from windfield.height.laws import given_law
@@ -39,17 +41,31 @@ def read_installation(
     shear: float | None,
     roughness_length: float | None,
     air_density: float | None,
+    sites: pd.DataFrame | None = None,
 ) -> Installation:
-    """The turbine on its tower, from the arguments of :func:`windfield.energy`."""
+    """The turbine on its tower, from the arguments of :func:`windfield.energy`.
+
+    The column ``hub_height`` is taken out of the ``sites``. It holds unless the argument is given.
+    """
+    own = pd.Series(dtype=float)
+    if sites is not None and "hub_height" in sites:
+        own = sites.pop("hub_height").dropna()
+        if hub_height is not None and (own != hub_height).any():
+            text = f"{option('hub_height')} overrules the sites' own hub heights."
+            sites.attrs["notes"] = [*sites.attrs.get("notes", []), note("hubs-overruled", text)]
+        if hub_height is not None:
+            own = own[:0]
+        elif len(own) == len(sites):
+            hub_height = float(own.mode().max())
     curve = read_turbine(turbine, hub_height=hub_height)
     if curve.hub_height is None:
         raise InputError(
             f"The power curve of {curve.name} has no hub height. Give {option('hub_height')}."
         )
     law = given_law(shear, roughness_length)
-    return Installation(
-        curve, curve.hub_height, LOSSES if losses is None else losses, law, air_density
-    )
+    by_site = {str(name): replace(curve, hub_height=height) for name, height in own.items()}
+    losses = LOSSES if losses is None else losses
+    return Installation(curve, curve.hub_height, losses, law, air_density, by_site)
 
 
 def extremes_request(

@@ -27,7 +27,7 @@ PARAMETERS = {
     "extent": """The grid's south, west, north and east, in degrees; else it lies around the
         stations.""",
     "cell": "The side of a grid cell in km; else there are 200 along the map.",
-    "outline": "A GeoJSON file, or its parsed content, to clip the grid to.",
+    "outline": "A file from a GIS or Google Earth, or parsed GeoJSON, to clip the grid to.",
     "turbine": """A :class:`Turbine`, a file of its power curve, or a generic name such as
         "generic-900kw"; else "generic-3mw".""",
     "hub_height": "In m above ground; else the turbine's own.",

@@ -66,10 +66,10 @@ def energy(
     >>> round(found["p50_mwh"].item(), -2), round(found["p90_mwh"].item(), -2)
     (3800.0, 1700.0)
     """
-    installation = read_installation(
-        turbine, hub_height, losses, shear, roughness_length, air_density
-    )
     places = read_sites(sites)
+    installation = read_installation(
+        turbine, hub_height, losses, shear, roughness_length, air_density, places
+    )
     if places.empty and campaign is not None:
         raise InputError(
             f"{option('campaign')} belongs to a site. Give {option('sites')}, or name it among "

@@ -10,7 +10,8 @@ from windfield.api.arguments import as_list, checked
 from windfield.api.docstrings import documented
 from windfield.api.publishing import warn
 from windfield.geo.grid import Box
-from windfield.geo.region import Outline, Region
+from windfield.geo.region import Outline
+from windfield.io.features import read_region
 from windfield.io.ignored_periods import read_ignored_periods
 from windfield.io.options import ReadOptions
 from windfield.io.period import Moment, read_period
@@ -111,7 +112,7 @@ def read(
     only="The stations to keep, by code, name or mast.",
     exclude="The stations to leave out, likewise.",
     bbox="South, west, north and east, in degrees.",
-    region="An outline, as a GeoJSON file or its parsed content.",
+    region="An outline: a file from a GIS or Google Earth, or parsed GeoJSON.",
     elevation="The lowest and the highest ground level, in m.",
     max_height="The highest sensor, in m above ground.",
     min_coverage="The share of the selected times, 0 to 1, at which a station must have a speed.",
@@ -157,7 +158,7 @@ def select(
         names=None if only is None else as_list(only),
         exclude=None if exclude is None else as_list(exclude),
         bbox=bbox,
-        region=None if region is None else Region.read(region),
+        region=None if region is None else read_region(region),
         elevation=elevation,
         max_height=max_height,
         min_coverage=min_coverage,

@@ -16,9 +16,16 @@ from windfield.core.tasks import aside, serial_blas
 from windfield.geo.grid import Grid
 from windfield.io.atomic import replacing, staging
 from windfield.io.cf import GRID_MAPPING
+from windfield.io.feature_tables import write_places
 from windfield.io.grids import write_geotiff, write_grid_netcdf
 from windfield.io.netcdf import load_netcdf, network_dataset, network_from, write_netcdf
-from windfield.io.sources import ASSESSMENT_FILES, PathLike, file_source, is_assessment
+from windfield.io.sources import (
+    ASSESSMENT_FILES,
+    GIS_SUFFIXES,
+    PathLike,
+    file_source,
+    is_assessment,
+)
 from windfield.io.wasp import write_tab, write_wrg
 from windfield.io.writers import json_text, write_csv, write_tidy
 from windfield.network.network import Network
@@ -59,6 +66,19 @@ def result_table(data: xr.Dataset) -> pd.DataFrame:
     return table
 
 
+def _place_table(data: xr.Dataset) -> pd.DataFrame:
+    """A row for each site or station, with its position and its single figures."""
+    dim = next((name for name in ("site", "station") if name in data.dims), None)
+    if dim is None:
+        raise InputError("This result has no places, and is no file for a GIS. Save it as .csv.")
+    if data.sizes.get("period") == 1:
+        data = data.isel(period=0, drop=True)
+    if "time" in data.dims and "mean" in data:
+        data = data.assign(mean_speed=data["mean"].mean("time"))
+    single = data.drop_dims(set(data.dims) - {dim}).reset_coords()
+    return result_table(single).round(6)
+
+
 def write_map(maps: xr.Dataset | GridMap, path: Path) -> None:
     """A map in memory, or one that is computed as it is written."""
     if isinstance(maps, GridMap):
@@ -75,11 +95,14 @@ def _write_dataset(data: xr.Dataset, path: Path) -> None:
     if "latitude" in data.dims:
         write_map(data, path)
         return
-    suffix = check_suffix(path, ".nc", *([".wrg"] if "x" in data.dims else [".csv", ".tab"]))
+    suffixes = [".wrg"] if "x" in data.dims else [".csv", ".tab", *GIS_SUFFIXES]
+    suffix = check_suffix(path, ".nc", *suffixes)
     if suffix == ".nc":
         write_netcdf(data, "result", path)
     elif suffix == ".csv":
         write_csv(result_table(data), path)
+    elif suffix in GIS_SUFFIXES:
+        write_places(_place_table(data), path)
     else:
         (write_tab if suffix == ".tab" else write_wrg)(data, path)
 
@@ -141,9 +164,9 @@ def write_assessment(assessment: Assessment, folder: Path) -> None:
 
 @documented(
     result="""A network (.nc, .csv), a model (.nc), a gridded map (.tif, .nc), a resource grid
-        (.wrg, .nc), another dataset (.csv, .nc; .tab for one place's climate or energy), a
-        validation (.json), or an assessment. A dataset or a validation written to .html gives a
-        page of its figures.""",
+        (.wrg, .nc), another dataset (.csv, .nc; its places as .geojson, .kml or .gpkg; .tab for
+        one place's climate or energy), a validation (.json), or an assessment. A dataset or a
+        validation written to .html gives a page of its figures.""",
     path="The file, or for an assessment the folder.",
     inputs="Files and folders that must not be written over.",
 )

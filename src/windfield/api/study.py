@@ -26,9 +26,10 @@ from windfield.core.tasks import serial_blas
 from windfield.core.units import DEFAULT_HEIGHT, STANDARD_AIR_DENSITY
 from windfield.energy_yield.installation import Installation
 from windfield.geo.grid import Box, box_around, check_box
-from windfield.geo.region import Outline, Region
+from windfield.geo.region import Outline
 from windfield.height.laws import given_law
 from windfield.io.atomic import replacing
+from windfield.io.features import read_region
 from windfield.io.measured_sites import read_measured_sites
 from windfield.io.places import SitesLike, read_sites
 from windfield.io.rasters import Terrain
@@ -197,7 +198,7 @@ class Study:
             raise InputError(
                 f"A map of energy needs times of day. Use {command('energy')} at sites."
             )
-        region = None if outline is None else Region.read(outline)
+        region = None if outline is None else read_region(outline)
         question = self._question(read_sites(sites), height, hub_height, by_time=False)
         if output is not None and len(question.sites):
             raise InputError("`output` is for a grid. Save a map at sites with windfield.save.")
@@ -292,10 +293,11 @@ class Study:
         >>> round(found["capacity_factor"].item(), 2)
         0.45
         """
+        places = read_sites(sites)
         installation = read_installation(
-            turbine, hub_height, losses, shear, roughness_length, air_density
+            turbine, hub_height, losses, shear, roughness_length, air_density, places
         )
-        return published(self._energy(read_sites(sites), installation, self._input).energy)
+        return published(self._energy(places, installation, self._input).energy)
 
     def _energy(
         self, sites: pd.DataFrame, installation: Installation, neighbours: Network
@@ -370,10 +372,10 @@ class Study:
         if reason := why_no_conditions(self._fitted.network):
             raise InputError(f"{reason} Give hourly measurements alone.")
         # The class needs the yield's mean speed, which does not depend on the air.
-        installation = read_installation(
-            None, hub_height, None, shear, roughness_length, STANDARD_AIR_DENSITY
-        )
         places = read_sites(sites)
+        installation = read_installation(
+            None, hub_height, None, shear, roughness_length, STANDARD_AIR_DENSITY, places
+        )
         energy = self._energy(places, installation, self._input).energy
         found = self._conditions(places, installation, request, energy)
         of_mean = provenance(self._fitted.network, *energy.attrs["warnings"])
@@ -494,10 +496,11 @@ class Study:
         >>> study.assess((56.3, 8.8), cell=30).energy["site"].values.tolist()
         ['site1']
         """
+        places = read_sites(sites)
         installation = read_installation(
-            turbine, hub_height, losses, shear, roughness_length, air_density
+            turbine, hub_height, losses, shear, roughness_length, air_density, places
         )
-        return self._assess(read_sites(sites), installation, height, extent, cell, outline)
+        return self._assess(places, installation, height, extent, cell, outline)
 
     @step("Assessing")
     def _assess(
@@ -517,7 +520,7 @@ class Study:
         elif len(places) and are_lone_model_points(self._input):
             found = assess_stations(self._input, self._site_energy(places, installation, "all"))
         else:
-            region = None if outline is None else Region.read(outline)
+            region = None if outline is None else read_region(outline)
             question = self._question(places, height, installation.hub_height)
             grid = grid_for([places_of(question.fit.network), question.sites], extent, cell, region)
             found = assess(self._input, question, installation, grid, region)

@@ -16,6 +16,8 @@ REFERENCE_SPEEDS = {"III": 37.5, "II": 42.5, "I": 50.0}
 MEAN_SHARE = 0.2
 # From the calmest category up: the reference turbulence intensity.
 REFERENCE_INTENSITIES = {"C": 0.12, "B": 0.14, "A": 0.16, "A+": 0.18}
+# Class T, for tropical cyclones, raises the 50-year wind of any class to this, in m/s.
+_TROPICAL_SPEED = 57.0
 # Beyond all of these, the designer sets the values.
 SPECIAL = "S"
 SCREENING = (
@@ -48,7 +50,11 @@ def _speed_margins(mean: float, v50: float) -> Array:
 
 def speed_class(mean: float, v50: float) -> str:
     """For a mean speed and a 50-year ten-minute mean at the hub, in m/s; "" if either is NaN."""
-    return _lightest(list(REFERENCE_SPEEDS), _speed_margins(mean, v50).min(axis=0))
+    margins = _speed_margins(mean, v50)
+    found = _lightest(list(REFERENCE_SPEEDS), margins.min(axis=0))
+    by_mean = _lightest(list(REFERENCE_SPEEDS), margins[0])
+    is_tropical = found == SPECIAL and by_mean != SPECIAL and v50 <= _TROPICAL_SPEED
+    return f"{by_mean} T" if is_tropical else found
 
 
 def _turbulence_margins(turbulence: dict[str, Any], class_mean: float) -> Array:
@@ -68,7 +74,7 @@ def classify(mean: float, v50: float, turbulence: dict[str, Any]) -> dict[str, A
     """The class, the turbulence category and all the margins, by the names of the results."""
     found = speed_class(mean, v50)
     # Without a 50-year wind, the mean alone says which speeds the turbine will meet.
-    by_mean = found or speed_class(mean, mean)
+    by_mean = found.removesuffix(" T") or speed_class(mean, mean)
     class_mean = MEAN_SHARE * REFERENCE_SPEEDS.get(by_mean, REFERENCE_SPEEDS["I"])
     of_turbulence = _turbulence_margins(turbulence, class_mean)
     of_mean, of_v50 = _speed_margins(mean, v50)

@@ -72,6 +72,8 @@ CREDITS = {
         "https://open-meteo.com",
         "CC BY 4.0; the free service is for non-commercial use only",
         "Reanalysis: ERA5 (Hersbach et al., doi:10.24381/cds.adbb2d47), through Open-Meteo.com "
-        "(https://open-meteo.com). CC BY 4.0. That free service is for non-commercial use only.",
+        "(https://open-meteo.com). CC BY 4.0. That free service is for non-commercial use only. "
+        "Contains modified Copernicus Climate Change Service information. Neither the European "
+        "Commission nor ECMWF is responsible for any use of it.",
     ),
 }

@@ -135,6 +135,13 @@ def _write_stations(session: Session, stations: list[Station], folder: Path) -> 
     """Write the observations and the list, and return the list."""
     listed = pd.DataFrame([{"station": each.code, **each.facts} for each in stations])
     listed = listed.drop(columns="km").rename(columns={"merged": "merged_with"})
+    if any(censored := [each.has_censored_gusts for each in stations]):
+        listed["gusts_censored"] = [int(each) for each in censored]
+        text = (
+            f"Stations that report gusts only above a threshold: {sum(censored)}. They are marked "
+            "gusts_censored, and their gusts tell nothing of their shelter."
+        )
+        session.note("gusts-censored", text)
     write_csv(listed, folder / names.STATIONS)
     hours = pd.concat(each.records.assign(station=each.code) for each in stations).reset_index()
     units = {"speed": "m/s", "gust": "m/s", "temperature": "C", "pressure": "hPa"}

@@ -27,6 +27,10 @@ _CODE = r"[A-Z]{2}[A-Za-z0-9-]{9}"
 _NO_ELEVATION = (-999.9, -999.0, -99.0, 9999.0, 8191.0)
 
 
+class UnconfirmedError(ServiceError):
+    """The copy on AWS lacks a file, as it does for a closed station, and NCEI could not say."""
+
+
 def parse_list(reply: Reply) -> pd.DataFrame:
     """``name``, ``latitude``, ``longitude`` and ``elevation`` by code, without the placeholders."""
     if not reply.body.endswith(b"\n"):
@@ -70,18 +74,20 @@ def parse_year(year: int, reply: Reply) -> pd.DataFrame:
 
 
 def _from_either_host(
-    client: Client, path: str, parse: Callable[[Reply], pd.DataFrame], limit: int
+    client: Client, path: str, parse: Callable[[Reply], pd.DataFrame], limit: int, subject: str
 ) -> pd.DataFrame | None:
     """A file is absent only if both hosts say so."""
     failure = None
+    is_absent = False
     for service, base in HOSTS.items():
         try:
-            found = client.get(service, base + path, parse, limit)
+            found = client.get(service, base + path, parse, limit, subject=subject)
         except ServiceError as error:
-            failure = error
+            failure = UnconfirmedError(str(error)) if is_absent else error
             continue
         if found is not None:
             return found
+        is_absent = True
     if failure:
         raise failure
     return None
@@ -91,7 +97,7 @@ def station_list(session: Session) -> pd.DataFrame:
     """All stations, open or closed, with or without wind."""
 
     def fetch() -> pd.DataFrame:
-        listed = _from_either_host(session.client, LIST, parse_list, LIST_BYTES)
+        listed = _from_either_host(session.client, LIST, parse_list, LIST_BYTES, LIST)
         return present(listed, "it has no list of stations")
 
     return session.cache.require("ghcnh-list/stations", TABLE, fetch, SETTLED)
@@ -100,5 +106,7 @@ def station_list(session: Session) -> pd.DataFrame:
 def station_year(session: Session, code: str, year: int, kind: str) -> pd.DataFrame | None:
     """A station's hours in a year; None if there is no such file."""
     path = year_path(code, year, kind)
-    fetch = partial(_from_either_host, session.client, path, partial(parse_year, year), YEAR_BYTES)
-    return session.cache.get(f"ghcnh/{code}/{year}-{kind}", TABLE, fetch, days_valid(year))
+    fetch = partial(
+        _from_either_host, session.client, path, partial(parse_year, year), YEAR_BYTES, code
+    )
+    return session.cache.get(f"ghcnh/{code}/{year}.{kind}", TABLE, fetch, days_valid(year))

@@ -8,7 +8,6 @@ import os
 import re
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -31,8 +30,10 @@ _CONNECT_TIMEOUT = 6.0
 _LONGEST_REPLY = 600.0
 # A reply that trickles in under this many bytes a second is given up after its read time-out.
 _SLOWEST = 2000
-# After so many failed requests without a good reply between, a host is asked no more.
-_MOST_FAILURES = 3
+# After failures for so many subjects without a good reply between, a host is asked no more. A
+# silent one costs far more time, and counts more.
+_MOST_FAILURES = 4
+_WEIGHT_OF_SILENCE = 2
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 # What parsing raises on a reply that is not what it should be.
 _PARSE_FAULTS = (InputError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
@@ -48,7 +49,11 @@ class ServiceError(Exception):
 
 
 class UnreachableError(ServiceError):
-    """The host could not be reached, or stayed silent."""
+    """The host could not be reached."""
+
+
+class SlowError(ServiceError):
+    """The host took the request, and stayed silent or sent too slowly."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,7 @@ def _body(response: requests.Response, limit: int, patience: float) -> bytes:
         if len(body) > limit:
             raise too_large
         if time.monotonic() - start > min(patience + len(body) / _SLOWEST, _LONGEST_REPLY):
-            raise UnreachableError("its reply came too slowly")
+            raise SlowError("its reply came too slowly")
     if getattr(response.raw, "length_remaining", None):
         raise ServiceError("its reply was cut short")
     return bytes(body)
@@ -124,6 +129,13 @@ def _placed(response: requests.Response, body: bytes) -> Reply:
     return Reply(body, int(found[1]), int(found[3]))
 
 
+def _parsed(reply: Reply, parse: Callable[[Reply], Parsed]) -> Parsed:
+    try:
+        return parse(reply)
+    except _PARSE_FAULTS as error:
+        raise ServiceError("its reply was damaged, or not what it should be") from error
+
+
 def present(found: Parsed | None, problem: str = "it answered with status 404") -> Parsed:
     """What a service must have. Its absence is the service's failure."""
     if found is None:
@@ -147,7 +159,7 @@ class Client:
         self._closed = threading.Event()
         self._turns: dict[str, threading.Lock] = {}
         self._last_asked: dict[str, float] = {}
-        self._failures: Counter[str] = Counter()
+        self._failures: dict[str, dict[str, int]] = {}
         self._down: dict[str, ServiceError] = {}
 
     def close(self) -> None:
@@ -163,10 +175,12 @@ class Client:
         limit: int,
         query: Mapping[str, str | list[str]] | None = None,
         span: tuple[int, int] | None = None,
+        subject: str | None = None,
     ) -> Parsed | None:
         """The parsed reply; None if there is no such file. One that fails to parse is asked again.
 
         ``limit`` is in bytes, and ``span`` holds the first and the last byte that are wanted.
+        Requests of one ``subject``, such as a station's years, count as one if they fail.
         """
         start = time.monotonic()
         waits = list(RETRY_WAITS)
@@ -176,29 +190,26 @@ class Client:
             try:
                 with self._turn(service):
                     reply = self._once(service, path, limit, query, span)
-                return None if reply is None else self._parsed(service, reply, parse)
+                parsed = None if reply is None else _parsed(reply, parse)
+                self._failures[service.host] = {}
+                return parsed
             except ServiceError as error:
                 wait = max(waits.pop(0), error.wait) if waits and error.is_passing else None
-                if wait is None or time.monotonic() - start + wait > _RETRY_BUDGET:
-                    self._count_failure(service, error)
+                # A slow reply uses up the time by itself, and is still asked for once more.
+                spent = 0.0 if isinstance(error, SlowError) else time.monotonic() - start
+                if wait is None or spent + wait > _RETRY_BUDGET:
+                    self._count_failure(service, subject or f"{path} {query} {span}", error)
                     raise
-                if isinstance(error, UnreachableError):
+                if isinstance(error, UnreachableError | SlowError):
                     waits.clear()
             self._closed.wait(wait)
 
-    def _parsed(self, service: Service, reply: Reply, parse: Callable[[Reply], Parsed]) -> Parsed:
-        try:
-            parsed = parse(reply)
-        except _PARSE_FAULTS as error:
-            raise ServiceError("its reply was damaged, or not what it should be") from error
-        self._failures[service.host] = 0
-        return parsed
-
-    def _count_failure(self, service: Service, error: ServiceError) -> None:
+    def _count_failure(self, service: Service, subject: str, error: ServiceError) -> None:
+        weight = _WEIGHT_OF_SILENCE if isinstance(error, SlowError) else int(error.is_passing)
         with self._lock:
-            self._failures[service.host] += error.is_passing
-            is_down = self._failures[service.host] >= _MOST_FAILURES
-            if is_down or isinstance(error, UnreachableError):
+            failures = self._failures.setdefault(service.host, {})
+            failures[subject] = weight
+            if sum(failures.values()) >= _MOST_FAILURES or isinstance(error, UnreachableError):
                 self._down[service.host] = error
 
     @contextmanager
@@ -246,8 +257,14 @@ class Client:
                 if response.status_code not in (200, 206):
                     raise _refusal(response)
                 body = _body(response, limit, service.read_timeout)
-        except (requests.Timeout, ReadTimeoutError):
-            raise UnreachableError("it did not answer in time") from None
+        except (requests.ReadTimeout, ReadTimeoutError):
+            raise SlowError("it did not answer in time") from None
+        except requests.exceptions.SSLError:
+            problem = (
+                "its certificate was not accepted. Behind a proxy that inspects traffic, set "
+                "REQUESTS_CA_BUNDLE to your organisation's certificates"
+            )
+            raise UnreachableError(problem, False) from None
         except requests.ConnectionError as error:
             if "Connection aborted" in str(error):
                 raise ServiceError("it broke off the connection") from None

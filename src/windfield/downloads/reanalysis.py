@@ -76,6 +76,9 @@ def _parse_power(reply: Reply) -> pd.DataFrame:
     table = _checked(hours, _POWER_NAMES, [*content["geometry"]["coordinates"], None][2])
     version = re.fullmatch(r"v?[\d.]{1,12}", str(header.get("api", {}).get("version")))
     table.attrs["version"] = version[0] if version else "of unknown version"
+    table.attrs["is_provisional"] = (
+        "GEOSIT" in re.sub(r"\W", "", str(header.get("sources"))).upper()
+    )
     return table
 
 
@@ -180,7 +183,9 @@ def series_at(
     session: Session, source: Reanalysis, sites: pd.DataFrame, record: Sequence[int]
 ) -> pd.DataFrame | None:
     """A row for each hour at each site's cell; None if the service gave none."""
-    wanted = [(cell, year) for cell in source.cells_of(sites) for year in source.years_for(record)]
+    # The newest years first: they overlap the stations, should the service give out.
+    years = source.years_for(record)[::-1]
+    wanted = [(cell, year) for year in years for cell in source.cells_of(sites)]
     parts = []
     failures: dict[int, ServiceError] = {}
     for (north, east), year in progress(wanted, f"Downloading {source.model}"):
@@ -206,6 +211,12 @@ def series_at(
         session.warn("service-failed", text)
     if not parts:
         return None
-    table = pd.concat(parts, ignore_index=True)
-    table.attrs["version"] = parts[-1].attrs.get("version", "")
+    if early := [part["time"].iloc[0].year for part in parts if part.attrs.get("is_provisional")]:
+        text = (
+            f"The last months of {max(early)} are from GEOS-IT, which {source.title} gives until "
+            f"{source.model} replaces it. Its wind may differ a little."
+        )
+        session.note("provisional-model", text)
+    table = pd.concat(parts, ignore_index=True).sort_values(["station", "time"], ignore_index=True)
+    table.attrs["version"] = parts[0].attrs.get("version", "")
     return table

@@ -15,6 +15,7 @@ from windfield.downloads.records import REACH_KM, Station, station_of, within_re
 from windfield.downloads.session import AT_ONCE, Session
 from windfield.geo.sphere import distances_km
 from windfield.geo.water import water_shares
+from windfield.io.formats.ghcnh import LOW_NETWORK_HEIGHT, OF_LIGHTHOUSES, UNCHECKED, wind_stops
 
 # The list also holds closed stations and rain gauges. So many are tried for each one wanted.
 _TRIES_A_STATION = 8
@@ -46,9 +47,13 @@ def _without_platforms(session: Session, listed: pd.DataFrame) -> pd.DataFrame:
         listed["elevation"] >= _LOWEST_DECK
     )
     is_platform = on_a_deck | listed["name"].str.upper().str.contains(_PLATFORM_NAME)
+    is_platform |= listed.index.str.startswith(OF_LIGHTHOUSES)
     if is_platform.any():
         names = listing(listed["name"][is_platform], 3)
-        text = f"Platforms at sea were passed over, as their sensors' heights are unknown: {names}."
+        text = (
+            "Platforms, piers and lighthouses were passed over, as their sensors' heights are "
+            f"unknown: {names}."
+        )
         session.note("platforms-passed-over", text)
     return listed[~is_platform]
 
@@ -99,7 +104,9 @@ class _Search:
     session: Session
     years: Sequence[int]
     found: list[Station] = field(default_factory=list)
+    too_low: list[str] = field(default_factory=list)
     failures: list[ServiceError] = field(default_factory=list)
+    unconfirmed: list[ServiceError] = field(default_factory=list)
 
     def _station(self, kind: str, entry: tuple[str, pd.Series]) -> Station:
         code, facts = entry
@@ -108,7 +115,8 @@ class _Search:
             try:
                 records = ghcnh.station_year(self.session, code, year, kind)
             except ServiceError as error:
-                self.failures.append(error)
+                is_unconfirmed = isinstance(error, ghcnh.UnconfirmedError)
+                (self.unconfirmed if is_unconfirmed else self.failures).append(error)
                 continue
             if records is not None:
                 years.append(records)
@@ -125,11 +133,38 @@ class _Search:
             report("Downloading stations", places, count)
             entries = listed.iloc[first : first + step].iterrows()
             tried = self.session.at_once(partial(self._station, kind), entries)
-            self.found += [station for station in tried if len(station.records)]
+            for station in tried:
+                if station.records.attrs["is_low"]:
+                    self.too_low.append(station.facts["name"])
+                elif len(station.records):
+                    self.found.append(station)
             places = len(merged(self.found))
             if places >= count:
                 break
         report("Downloading stations", count, count)
+
+
+def _tell_of_records(session: Session, search: _Search) -> None:
+    counted = {"rejected": "Speeds dropped for GHCNh's quality codes", "unchecked": UNCHECKED}
+    for name, what in counted.items():
+        if count := sum(station.records.attrs[name] for station in search.found):
+            session.note("as-read", f"{what}: {count:,}.")
+    if search.too_low:
+        text = (
+            f"Stations of the US Climate Reference Network were passed over, as their wind is at "
+            f"{LOW_NETWORK_HEIGHT:g} m: {listing(search.too_low, 3)}."
+        )
+        session.note("low-sensors-passed-over", text)
+    ends = {
+        station.facts["name"]: (
+            station.records.index[-1].timestamp(),
+            station.records.attrs["last_row"],
+        )
+        for station in search.found
+    }
+    stopped = [name for name, times in ends.items() if wind_stops(name, *times)]
+    if stopped:
+        session.messages += wind_stops(listing(stopped, 3), *max(ends[name] for name in stopped))
 
 
 def _from_ghcnh(
@@ -146,14 +181,23 @@ def _from_ghcnh(
     search.go_outward(listed, count, "parquet")
     if not search.found and not search.failures:
         search.go_outward(listed.head(_MOST_TEXT_TRIES), count, "psv")
+    years_found = {year for station in search.found for year in station.records.index.year}
+    # AWS may lack whole years that NCEI has.
+    if set(years) - years_found:
+        search.failures += search.unconfirmed
+    elif search.unconfirmed:
+        text = (
+            f"NOAA's copy on AWS lacks {len(search.unconfirmed):,} files, as it does for closed "
+            f"stations. NCEI could not confirm that: {search.unconfirmed[0]}."
+        )
+        session.note("absence-unconfirmed", text)
     if search.failures:
         text = (
             f"NOAA's GHCNh failed for {len(search.failures):,} of its files: {search.failures[0]}. "
             "Stations or years may be missing. Run again later, to fetch only those."
         )
         session.warn("service-failed", text)
-    if rejected := sum(station.records.attrs["rejected"] for station in search.found):
-        session.note("as-read", f"Speeds dropped for GHCNh's quality codes: {rejected:,}.")
+    _tell_of_records(session, search)
     return search.found, bool(search.failures)
 
 

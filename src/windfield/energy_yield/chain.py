@@ -212,8 +212,9 @@ def _low_height_warnings(record: WindRecord, installation: Installation) -> list
         return []
     text = (
         f"{record.name}: the log law holds only from {LEAST_HEIGHT_IN_ROUGHNESS:g} roughness "
-        f"lengths up, so {height:.3g} m was taken as {least:g} m. Give a smaller "
-        f"{option('roughness_length')}, or measure higher."
+        f"lengths up, so at {height:.3g} m the roughness was taken as "
+        f"{height / LEAST_HEIGHT_IN_ROUGHNESS:.2g} m. Give a smaller {option('roughness_length')}, "
+        "or measure higher."
     )
     return [warning("below-log-law", text)]
 

@@ -1,10 +1,11 @@
 """A turbine on its tower, with all that the user assumes about it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from windfield.core.checks import check_between
 from windfield.core.messages import option
+from windfield.geo.places import Places
 from windfield.height.laws import ShearLaw
 from windfield.turbine import Turbine
 
@@ -13,7 +14,8 @@ from windfield.turbine import Turbine
 class Installation:
     """``hub_height`` is in m, and ``losses`` are shares by name.
 
-    ``shear_law`` and ``air_density`` (kg/m³) are None unless the user states them.
+    ``shear_law`` and ``air_density`` (kg/m³) are None unless the user states them. ``by_site``
+    has the turbines, each with its hub height, of the sites that have their own.
     """
 
     turbine: Turbine
@@ -21,9 +23,26 @@ class Installation:
     losses: Mapping[str, float]
     shear_law: ShearLaw | None = None
     air_density: float | None = None
+    by_site: Mapping[str, Turbine] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_between(option("hub_height"), self.hub_height, 2, 300)
         check_between(option("air_density"), self.air_density, 0.5, 1.6)
         for name, loss in self.losses.items():
             check_between(f"The share lost to {name}", loss, 0, 0.99)
+
+    def at(self, site: object) -> "Installation":
+        """That of the site of this name."""
+        turbine = self.by_site.get(str(site))
+        if turbine is None:
+            return self
+        return replace(self, turbine=turbine, hub_height=turbine.hub_height or self.hub_height)
+
+    def hubs(self, sites: Places) -> Places:
+        """The sites, each at its hub."""
+        return sites.at_height([self.at(name).hub_height for name in sites.names])
+
+    @property
+    def hub_heights(self) -> list[float]:
+        """All that there are, in m, from the lowest up."""
+        return sorted({self.hub_height, *(self.at(name).hub_height for name in self.by_site)})

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from windfield.core.errors import InputError
 from windfield.core.arrays import Array, group_mean, known_mean
+from windfield.core.errors import InputError
 from windfield.core.messages import Message, listing, note, option, warning
 from windfield.height.laws import one_seventh_factor
 from windfield.network.averaging import average, intervals_of

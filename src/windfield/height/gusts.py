@@ -24,6 +24,12 @@ _WINDIER_HOURS = 1.15
 _LEAST_FACTOR = 1.15
 
 
+def are_censored(speed: Array, gust: Array) -> bool:
+    """Whether a series has gusts, but only in its windier hours."""
+    has_gust = gust >= speed
+    return bool(has_gust.any() and speed[has_gust].mean() > _WINDIER_HOURS * np.nanmean(speed))
+
+
 def gust_factors(speed: Array, gust: Array, sectors: Array) -> Array:
     """One hourly series' gust factor in all, and then in each sector; NaN if its gusts cannot tell.
 
@@ -36,7 +42,7 @@ def gust_factors(speed: Array, gust: Array, sectors: Array) -> Array:
         return unknown
     mean_speed = speed[has_gust].mean()
     overall = ratio(gust[has_gust].mean(), mean_speed)
-    if mean_speed > _WINDIER_HOURS * np.nanmean(speed) or not overall > _LEAST_FACTOR:
+    if are_censored(speed, gust) or not overall > _LEAST_FACTOR:
         return unknown
 
     runs = np.bincount(sectors[has_gust], speed[has_gust], SECTORS)[:SECTORS]

@@ -46,6 +46,16 @@ class LogLaw:
         return np.asarray(np.log(upper) / np.log(lower))
 
 
+@dataclass(frozen=True)
+class GivenLogLaw(LogLaw):
+    """The user's own. Under a low sensor its roughness is capped, so more never gives less gain."""
+
+    def factor(self, height: ArrayLike, reference: ArrayLike) -> Array:
+        """The speed at ``height`` over the speed at ``reference``."""
+        roughest = np.minimum(height, reference) / constants.LEAST_HEIGHT_IN_ROUGHNESS
+        return LogLaw(np.minimum(self.roughness, roughest)).factor(height, reference)
+
+
 def given_law(shear: float | None, roughness_length: float | None) -> ShearLaw | None:
     """The law that the user's options state, if they state one."""
     check_between(option("shear"), shear, -0.2, 0.8)
@@ -58,7 +68,7 @@ def given_law(shear: float | None, roughness_length: float | None) -> ShearLaw |
     if shear is not None:
         return PowerLaw(shear)
     if roughness_length is not None:
-        return LogLaw(roughness_length)
+        return GivenLogLaw(roughness_length)
     return None
 
 

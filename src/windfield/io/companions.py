@@ -6,6 +6,7 @@ import numpy as np
 
 from windfield.core.arrays import Array, known_mean
 from windfield.core.errors import InputError
+from windfield.core.messages import warning
 from windfield.height.atmosphere import pressure_at_ground, temperature_at_ground
 from windfield.io.cells import read_speeds
 from windfield.io.options import ReadOptions
@@ -46,8 +47,10 @@ def read_air(
             name, meaning = table.names[column], meanings[column]
             try:
                 values = table.numbers(column, large=quantity == "pressure")
-            except InputError:
-                table.notes.append(f"Column {name!r} is not numbers; passed over.")
+            except InputError as error:
+                problem = str(error).removeprefix(table.label).lstrip(", ")
+                text = f"The {quantity} was passed over, and a usual one is assumed. See {problem}"
+                table.notes.append(warning("air-not-read", text))
                 continue
             height = meaning.height if (meaning.height or 0) > _SCREEN_HEIGHT else None
             if quantity == "temperature":

@@ -1,5 +1,8 @@
 """Writing a map band of rows by band of rows, so that memory does not grow with the cells."""
 
+import errno
+import os
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -14,6 +17,9 @@ from windfield.core.arrays import Array
 from windfield.geo.grid import Grid
 from windfield.geo.raster import Raster
 from windfield.io.netcdf import FORMAT_VERSION, write_netcdf
+
+# In bytes, for each layer of a netCDF file.
+_HELD_BACK = 10_000_000
 
 
 def _layers(tile: xr.Dataset) -> dict[str, tuple[Array, str]]:
@@ -97,6 +103,9 @@ def write_grid_netcdf(tiles: Iterable[xr.Dataset], path: Path) -> None:
     write_netcdf(first, "result", path, chunks)
     with h5netcdf.File(path, "a") as file:
         for tile in rest:
+            # HDF5 crashes on a full disk. It also holds back a few chunks until it closes.
+            if shutil.disk_usage(path).free < 2 * tile.nbytes + _HELD_BACK * len(tile.data_vars):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
             top = file.dimensions["latitude"].size
             file.resize_dimension("latitude", top + tile.sizes["latitude"])
             file["latitude"][top:] = tile["latitude"].to_numpy()

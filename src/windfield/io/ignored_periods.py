@@ -22,7 +22,8 @@ _NAMES = {
     "to": ("to", "stop", "end", "end time", "date to"),
 }
 _OPEN_ENDS = {"from": pd.Timestamp("1800-01-01"), "to": pd.Timestamp("2200-01-01")}
-_HAS_TIME = re.compile(r":|\d[T ]\d{4}\b|\d{9}")
+# A clock, digits without separators, or a spreadsheet's day number with a fraction.
+_HAS_TIME = re.compile(r":|\d[T ]\d{4}\b|\d{9}|^\d{5}[.,]\d+$")
 
 
 def _understood(names: list[str]) -> float:

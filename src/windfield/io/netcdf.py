@@ -66,12 +66,13 @@ def write_netcdf(
     """
     stored = to_cf(data.drop_encoding(), f"A windfield {kind}")
     stored.attrs = _global_attributes(stored.attrs, kind)
-    stored.to_netcdf(
-        path,
+    # HDF5 crashes on a full disk, so it writes into memory.
+    content = stored.to_netcdf(
         engine="h5netcdf",
         encoding=_encoding(stored, kind, chunks),
         unlimited_dims=["latitude"] if chunks else None,
     )
+    path.write_bytes(content)
 
 
 def load_netcdf(label: str, content: bytes, *kinds: str) -> xr.Dataset:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -12,18 +13,48 @@ import pandas as pd
 from windfield.core.checks import with_value
 from windfield.core.errors import InputError
 from windfield.core.messages import listing, option, prefixed
+from windfield.io.feature_tables import points_text
+from windfield.io.features import is_gis_file, read_features
+from windfield.io.formats.plant_yaml import layout_in
 from windfield.io.formats.station_lists import publisher_list
+from windfield.io.markup import Node, is_yaml
 from windfield.io.notes import as_note
-from windfield.io.positions import read_positions
+from windfield.io.positions import read_lengths, read_positions
 from windfield.io.series import require_rows
-from windfield.io.tables.containers import TableLike, texts_of
-from windfield.io.tables.delimited import Header, best_header, read_rows, without_totals
+from windfield.io.tables.containers import TableLike, frame_text, texts_of
+from windfield.io.tables.delimited import Header, as_a_table, best_header, read_rows, without_totals
 from windfield.io.tables.names import columns_by_role, understood
 from windfield.io.tables.table import Table, typed_row
 from windfield.io.tables.text import Text
+from windfield.io.tables.unit_columns import with_unit_columns
 from windfield.network.network import MEASURED, STATION_COLUMNS
 
 _RESERVED = {*STATION_COLUMNS, *MEASURED, "station", "site", "time", "flags"}
+_TURBINE = r"(?i)(wind)?[ _-]*(turbine|wtg|wea|wt)[ _-]*(name|id|no\.?|nr\.?|number|label|#)?"
+_HUB_HEIGHT = (
+    r"(?i)(hub[ _-]*(h|ht|hgt|heigh?t?)|hh|t_hh|nabenh(ö|oe?)he|ashoogte)"
+    r"(?:[ _]*[(\[]?(?:in )?(?P<unit>m|ft|feet)?(?: ?agl)?[)\]]?)"
+)
+
+
+def _turbine_names(table: Table) -> list[int]:
+    """The column that names each turbine. One whose cells repeat names their type."""
+    columns = (c for c, name in enumerate(table.names) if re.fullmatch(_TURBINE, name))
+    return [c for c in columns if len(set(table.text(c)) - {""}) == len(table)][:1]
+
+
+def _hub_heights(table: Table, column: int) -> np.ndarray:
+    """In m; NaN for a site without one of its own."""
+    found = re.fullmatch(_HUB_HEIGHT, table.names[column])
+    assert found is not None
+    names = [*table.names[:column], f"hub height ({found['unit'] or 'm'})"]
+    heights = read_lengths(replace(table, names=names), column)
+    if (is_odd := (heights < 2) | (heights > 300)).any():
+        row = int(is_odd.argmax())
+        raise table.error(
+            row, f"a hub height of {heights[row]:g} m is outside 2 to 300. Correct it."
+        )
+    return heights
 
 
 def _covariates(table: Table, columns: Sequence[int]) -> dict[str, np.ndarray]:
@@ -45,7 +76,7 @@ def places_from(
     table: Table, crs: str | None, what: str, columns: Mapping[str, Any] | None = None
 ) -> pd.DataFrame:
     """A table of places as a frame indexed by their names, with any ``columns`` that were read."""
-    table = require_rows(without_totals(table))
+    table = with_unit_columns(require_rows(without_totals(table)))
     roles = columns_by_role(table.names)
     positions = read_positions(table, crs)
     if "latitude" not in positions:
@@ -55,12 +86,16 @@ def places_from(
             f"{listing(table.names)}; it needs {what}, latitude and longitude."
         )
     keys = [*roles.get("station", []), *roles.get("name", [])]
+    if what == "site":
+        keys = _turbine_names(table) or keys
     if not keys and what == "station":
         raise InputError(f"{table.label} has no column for the station. Name one 'station'.")
     ids = table.text(keys[0]) if keys else [f"site{row + 1}" for row in range(len(table))]
-    extra = _covariates(
-        table, [*roles.get(None, []), *roles.get("other", []), *roles.get("weather", [])]
-    )
+    others = [*roles.get(None, []), *roles.get("other", []), *roles.get("weather", [])]
+    hubs = [c for c, name in enumerate(table.names) if re.fullmatch(_HUB_HEIGHT, name)]
+    extra = _covariates(table, [column for column in others if column not in (*keys, *hubs)])
+    if hubs and what == "site":
+        extra["hub_height"] = _hub_heights(table, hubs[0])
     extra |= columns or {}
     frame = pd.DataFrame(positions | extra, index=pd.Index(ids, name=what, dtype=object))
     if len(keys) > 1:
@@ -77,9 +112,24 @@ def places_from(
     return frame[~repeats & (frame.index != "")]
 
 
+def place_texts(given: TableLike, crs: str | None, what: str) -> tuple[list[Text], str | None]:
+    """The tables in any file of places, and the projection that they are in."""
+    if isinstance(given, pd.DataFrame):
+        return texts_of(given, what), crs
+    if is_yaml(given):
+        notes: list[str] = []
+        table, own_crs, _ = layout_in(Node.read(given), notes)
+        text = frame_text(str(given), table)
+        text.notes.extend(notes)
+        return [text], own_crs or crs
+    if is_gis_file(given):
+        return [points_text(read_features(given, crs))], None
+    return texts_of(given, what), crs
+
+
 def read_places(given: TableLike, crs: str | None, what: str) -> tuple[pd.DataFrame, list[str]]:
     """Read stations or sites from a file or a DataFrame; also return the notes on reading it."""
-    return places_in(texts_of(given, what), crs, what)
+    return places_in(*place_texts(given, crs, what), what)
 
 
 def text_of_places(texts: list[Text]) -> tuple[Text, Header]:
@@ -94,7 +144,8 @@ def places_in(texts: list[Text], crs: str | None, what: str) -> tuple[pd.DataFra
     text, header = text_of_places(texts)
     frame = publisher_list(text)
     if frame is None:
-        frame = places_from(read_rows(text, header), crs, what)
+        with as_a_table(text, header):
+            frame = places_from(read_rows(text, header), crs, what)
     return frame, [prefixed(f"The {what}s table", as_note(said)) for said in text.notes]
 
 
@@ -131,7 +182,10 @@ SitesLike: TypeAlias = TableLike | Sequence[float] | Sequence[str | Sequence[flo
 def read_sites(given: SitesLike, crs: str | None = None, keyword: str = "sites") -> pd.DataFrame:
     """Sites from a table, a file, one (latitude, longitude[, elevation]) or a list of them."""
     if isinstance(given, pd.DataFrame | str | os.PathLike):
-        return read_places(given, crs, "site")[0]
+        sites, notes = read_places(given, crs, "site")
+        # The command reads its sites, and hands them on as a table.
+        sites.attrs["notes"] = getattr(given, "attrs", {}).get("notes", notes)
+        return sites
     places: list[Any] = [] if given is None else list(given)
     if places and isinstance(places[0], Real):
         places = [places]

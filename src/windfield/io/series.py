@@ -10,7 +10,7 @@ from windfield.core.arrays import Array
 from windfield.core.errors import InputError
 from windfield.io.notes import Counted
 from windfield.io.tables.dates import Stamps
-from windfield.io.tables.table import Table
+from windfield.io.tables.table import Table, unguarded
 
 # How timestamps that state no offset are meant:
 # "utc"; "assumed": UTC unless the user names a zone; "standard": local standard time;
@@ -76,7 +76,9 @@ def by_station(
 ) -> list[Series]:
     """Split a file's rows by a station column. Each station takes its last known ``place``."""
     cells, codes = table.distinct(column)
-    ids, id_of_cell = np.unique(cells.to_numpy(zero_copy_only=False), return_inverse=True)
+    ids, id_of_cell = np.unique(
+        unguarded(cells).to_numpy(zero_copy_only=False), return_inverse=True
+    )
     codes = id_of_cell.astype(np.uint16 if len(ids) < 2**16 else int)[codes]
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     series = []

@@ -33,7 +33,11 @@ _COMPRESSIONS: dict[bytes, tuple[str, Callable[[IO[bytes]], Any]]] = {
     rb"\xfd7zXZ\x00": (".xz", lzma.open),
 }
 # What lies beside the data in a folder or an archive, and is no table.
-_BYSTANDERS = {".pdf", ".html", ".htm", ".md", ".png", ".jpg", ".tif", ".json", ".geojson", ".docx"}
+_BYSTANDERS = {
+    ".pdf", ".html", ".htm", ".md", ".png", ".jpg", ".tif", ".json", ".docx", ".yaml", ".yml",
+    ".wtg", ".geojson", ".kml", ".kmz", ".gpkg", ".shp", ".shx", ".dbf", ".prj", ".cpg",
+}  # fmt: skip
+GIS_SUFFIXES = (".geojson", ".kml", ".gpkg")
 ASSESSMENT_FILES = (
     "report.html",
     "results.json",

@@ -12,11 +12,13 @@ from windfield.core.checks import check_choice, with_value
 from windfield.core.errors import InputError
 from windfield.core.messages import listing, option, prefixed
 from windfield.core.units import STANDARD_AIR_DENSITY
+from windfield.io.formats.plant_yaml import turbines_in
 from windfield.io.formats.power_table import KILOWATTS, has_curve, read_curves
 from windfield.io.formats.turbine_library import read_library, turbine_rows
 from windfield.io.formats.wtg import is_wtg, read_wtg
+from windfield.io.markup import Node, is_yaml
 from windfield.io.notes import as_note
-from windfield.io.sources import file_source
+from windfield.io.sources import PathLike, file_source
 from windfield.io.tables.containers import TableLike, texts_of
 from windfield.io.tables.text import Text
 from windfield.turbine import (
@@ -172,6 +174,10 @@ def _from_tables(given: TableLike, asked: _Asked, notes: list[str]) -> Turbine:
     return replace(turbine, name=Path(given).stem if is_file else "the given turbine")
 
 
+def _is_too_weak(kilowatts: float, rotor_diameter: float) -> bool:
+    return bool(1000 * kilowatts < _LEAST_SPECIFIC_POWER * np.pi / 4 * rotor_diameter**2)
+
+
 def _from_wtg(
     label: str, data: bytes, power_unit: str | None, mode: str | None, notes: list[str]
 ) -> tuple[Turbine, str | None]:
@@ -179,7 +185,7 @@ def _from_wtg(
     file = read_wtg(label, data)
     curves = file.curves
     rated_watts = 1000 * max(curve.rated_power for curve in curves)
-    if rated_watts < _LEAST_SPECIFIC_POWER * np.pi / 4 * file.rotor_diameter**2:
+    if _is_too_weak(rated_watts / 1000, file.rotor_diameter):
         if power_unit is None:
             raise InputError(
                 f"{label} gives {rated_watts:g} W for a rotor of {file.rotor_diameter:g} m. If its "
@@ -196,7 +202,27 @@ def _from_wtg(
         )
     turbine = _in_mode(label, curves, mode, notes)
     hub_height = next(iter(file.hub_heights), None)
-    return replace(turbine, name=file.name, hub_height=hub_height), file.regulation
+    rotor = file.rotor_diameter if file.rotor_diameter > 0 else None
+    turbine = replace(turbine, name=file.name, hub_height=hub_height, rotor_diameter=rotor)
+    return turbine, file.regulation
+
+
+def _from_yaml(path: PathLike, asked: _Asked, notes: list[str]) -> Turbine:
+    """The turbine of a file, or one of its farm's by name."""
+    by_name = {turbine.name: turbine for turbine in turbines_in(Node.read(path), notes)}
+    name = asked.name or next(iter(by_name))
+    if name not in by_name or (len(by_name) > 1 and asked.name is None):
+        raise InputError(
+            f"{path} has the turbines {listing(map(repr, by_name))}. Choose with "
+            f"{option('read_turbine.name')}."
+        )
+    turbine = _in_mode(str(path), [by_name[name]], asked.mode, notes)
+    if _is_too_weak(turbine.rated_power, turbine.rotor_diameter or 0):
+        raise InputError(
+            f"{path} gives {turbine.rated_power:g} kW for a rotor of {turbine.rotor_diameter:g} m. "
+            "windIO's powers are in W, and those of FLORIS in kW. Correct them."
+        )
+    return turbine
 
 
 def _regulation_by_shape(turbine: Turbine, notes: list[str]) -> str:
@@ -244,8 +270,10 @@ def _from_file(given: TableLike, asked: _Asked) -> Turbine:
     if isinstance(given, str | os.PathLike):
         if not os.path.exists(given):  # noqa: PTH110
             raise InputError(f"The turbine {given} is no file, nor one of {', '.join(GENERIC)}.")
-        data = file_source(given).load()
-    if is_wtg(data):
+        data = b"" if is_yaml(given) else file_source(given).load()
+    if is_yaml(given):
+        turbine, stated = _from_yaml(str(given), asked, notes), None
+    elif is_wtg(data):
         if asked.name is not None:
             raise _no_choice_of_turbine(str(given))
         turbine, stated = _from_wtg(str(given), data, asked.power_unit, asked.mode, notes)
@@ -267,7 +295,7 @@ def read_turbine(
     regulation: str | None = None,
     hub_height: float | None = None,
 ) -> Turbine:
-    """A turbine from a generic name, a WAsP .wtg file, or a table of speed and power.
+    """A turbine from a generic name, a WAsP .wtg file, windIO or FLORIS YAML, or a table.
 
     Parameters
     ----------

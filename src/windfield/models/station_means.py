@@ -65,7 +65,8 @@ def station_gust_factors(network: Network) -> Array:
     """Each station's gust factor in all and by sector; NaN without a gust for every hour."""
     if network.step != HOUR or "gust" not in network.data:
         return np.full((len(network), 1 + SECTORS), np.nan)
-    series = zip(network.speed, network.values_of("gust"), network.direction, strict=True)
+    gusts = np.where(network.marked("gusts_censored")[:, None], np.nan, network.values_of("gust"))
+    series = zip(network.speed, gusts, network.direction, strict=True)
     return np.array(
         [gust_factors(speed, gust, sector_numbers(vane, SECTORS)) for speed, gust, vane in series]
     )

@@ -79,7 +79,15 @@ TEN_MINUTE = {
     "ten_minute_direction": "direction",
 }
 # Columns of the stations table that are there only if one of their values is 1.
-MARKS = ("modelled", "coarse_model", "typical_year", "height_assumed", "era5", "merra2")
+MARKS = (
+    "modelled",
+    "coarse_model",
+    "typical_year",
+    "height_assumed",
+    "era5",
+    "merra2",
+    "gusts_censored",
+)
 # Columns of the stations table that every network has; any other is a covariate.
 STATION_COLUMNS = (
     "name", "mast", "latitude", "longitude", "elevation", "height", "records", "mean_as_read",

@@ -30,6 +30,12 @@ def at_height(title: str, height: float) -> str:
     return f"{title} at {height:g} m" if math.isfinite(height) else title
 
 
+def span_of(heights: Iterable[float]) -> str:
+    """Some heights in m, as "100 m" or "60 to 140 m"."""
+    low, high = min(heights := list(heights)), max(heights)
+    return f"{low:g} m" if low == high else f"{low:g} to {high:g} m"
+
+
 def hub_view(height: float) -> str:
     """How the height picker names the hub, at this height in m."""
     return f"{height:g} m: the hub, long term"

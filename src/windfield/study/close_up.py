@@ -20,7 +20,7 @@ def close_ups(question: Question, layers: Layers, hub: HubLayers) -> xr.Dataset 
 
     It is None if no raster shows a flow at any of them.
     """
-    sites = question.sites[:_MOST_SITES].at_height(hub.installation.hub_height)
+    sites = hub.installation.hubs(question.sites[:_MOST_SITES])
     if np.isnan(sites.rix).all() and np.isnan(sites.fetch).all():
         return None
     east, north = np.meshgrid(_OFFSETS / KM_PER_DEGREE, _OFFSETS / KM_PER_DEGREE)

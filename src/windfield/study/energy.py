@@ -103,7 +103,7 @@ class _Collector:
         self, sources: Sources, record: Network, air: RegionalAir, hub: Places, winds: SiteWinds
     ) -> None:
         """One ``hub`` with its ``winds``, on the times of the ``record``, which has this air."""
-        installation = self._installation
+        installation = self._installation.at(hub.names[0])
         leading = sources.leading_mast(winds.opinions)
         alone = leading if sources.network is None else None
         # A mast's timestamps may keep a local clock.
@@ -149,7 +149,7 @@ class _Collector:
             if self._detail == "all":
                 climate |= hub_profile(wind, sources, hub, self._installation)
             if self._detail == "all" and wind.record.is_in_order:
-                self._series.append(hub_series(wind, self._installation))
+                self._series.append(hub_series(wind, self._installation.at(found.name)))
             self._climates.append(climate)
         self._yields.append(replace(found, wind=None))
 
@@ -162,7 +162,7 @@ class _Collector:
         series = None
         if self._series:
             series = xr.concat(self._series, "site", join="outer").assign_attrs(attrs)
-        return Yields(energy, hub_climates(self._climates, energy), series)
+        return Yields(energy, hub_climates(self._climates, energy, self._installation), series)
 
 
 def _notes(yields: Sequence[PlaceYield], installation: Installation) -> list[str]:
@@ -313,7 +313,7 @@ def site_energy(
     """At each site, from all the sources; and the winds at the hubs."""
     study, sources = question.study, layers.sources
     law = installation.shear_law
-    hubs = question.sites.at_height(installation.hub_height)
+    hubs = installation.hubs(question.sites)
     winds = winds_at(question, sources, hubs, law)
     messages = about_sources(sources, hubs, law, winds.opinions) + about_flow(hubs, study.terrain)
     messages += about_given_roughness(law)

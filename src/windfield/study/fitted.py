@@ -158,7 +158,7 @@ def _request_notes(stations: Places, sites: Places, height: float) -> list[Messa
     if unused := [name for name in sites.covariates if name not in stations.covariates]:
         text = (
             f"The sites' column {listing(unused)} is not used. As a covariate, the stations need "
-            f"it too; a hub height goes in {option('hub_height')}."
+            "it too. A hub height counts for the energy alone."
         )
         notes.append(note("unused-site-column", text))
     return notes
@@ -341,6 +341,7 @@ class FittedStudy:
         places = self.terrain.describe(Places.of(sites, height))
         heights = places.height if len(places) else np.array([height])
         messages = self._height_warnings(hub_height is not None or any(heights != DEFAULT_HEIGHT))
+        messages += sites.attrs.get("notes", [])
         unknown = []
         if can_interpolate(network):
             messages += self._network_messages(network, places, height)

@@ -23,9 +23,9 @@ from windfield.transfer.sources import Sources
 _PROFILE_HEIGHTS = (10, 20, 30, 40, 60, 80, 100, 140, 200)
 
 
-def profile_heights(hub_height: float) -> Array:
+def profile_heights(installation: Installation) -> Array:
     """The heights in m at which the profile is given."""
-    return np.union1d(_PROFILE_HEIGHTS, [hub_height]).astype(float)
+    return np.union1d(_PROFILE_HEIGHTS, installation.hub_heights).astype(float)
 
 
 def _cycles(wind: HubWind, relative_sd: float) -> dict[str, Array]:
@@ -50,7 +50,7 @@ def hub_profile(
     found: WindAtHub, sources: Sources, hub: Places, installation: Installation
 ) -> dict[str, Array]:
     """The mean speed by height and its 90% interval, with the hub's long-term correction."""
-    heights = profile_heights(installation.hub_height)
+    heights = profile_heights(installation)
     places = hub[np.zeros(len(heights), int)].at_height(heights)
     weighed = sources.opinions(places, installation.shear_law).over_long_term(found.correction)
     of_measurement = max(found.mean_sd**2 - found.weighed.variance[0], 0)
@@ -74,14 +74,16 @@ def hub_climate(found: WindAtHub) -> dict[str, Any]:
     return values
 
 
-def hub_climates(rows: list[dict[str, Any]], energy: xr.Dataset) -> xr.Dataset:
+def hub_climates(
+    rows: list[dict[str, Any]], energy: xr.Dataset, installation: Installation
+) -> xr.Dataset:
     """The rows of :func:`hub_climate`, for the places of this ``energy``."""
     coords: dict[str, Any] = {
         "site": energy["site"].to_numpy(),
         "speed": SPEED_BINS,
         "sector": rose.sector_centres(SECTORS),
         "speed_class": list(rose.SPEED_CLASSES),
-        "profile_height": profile_heights(energy.attrs["hub_height"]),
+        "profile_height": profile_heights(installation),
     }
     for name in ("latitude", "longitude", "elevation", "height"):
         coords[name] = "site", energy[name].to_numpy()

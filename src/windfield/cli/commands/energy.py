@@ -16,6 +16,7 @@ from windfield.cli.output import Part, check_output, show, write
 from windfield.cli.working import working
 from windfield.core.errors import InputError
 from windfield.io.atomic import together
+from windfield.io.sources import GIS_SUFFIXES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,7 +69,7 @@ def _budget(site: "xr.Dataset") -> "pd.DataFrame":
 def _tables(found: "xr.Dataset") -> list[Part]:
     """The sites by rank, and the uncertainty budget of the best."""
     from windfield.api.save import result_table
-    from windfield.report.wording import losses_text
+    from windfield.report.wording import losses_text, span_of
 
     attrs = found.attrs
     columns = [*_COLUMNS, "probability_best"] if found.sizes["site"] > 1 else _COLUMNS
@@ -77,8 +78,12 @@ def _tables(found: "xr.Dataset") -> list[Part]:
     table = result_table(found).sort_values("rank")
     best = found.isel(site=table.index[0])
     losses = losses_text(attrs["losses"])
+    heights = found["height"].to_numpy()
+    if heights.min() < heights.max():
+        table["hub_height"] = heights[table.index]
+        columns.insert(1, "hub_height")
     return [
-        f"{attrs['turbine']} at {attrs['hub_height']:g} m, in MWh a year. Losses: {losses}.",
+        f"{attrs['turbine']} at {span_of(heights)}, in MWh a year. Losses: {losses}.",
         table[columns],
         f"Uncertainty over 20 years at {best['site'].item()}, as standard deviations in %:",
         _budget(best),
@@ -108,7 +113,10 @@ def energy(
     background: BackgroundOptions,
     downloads: DownloadOptions,
     output: Annotated[
-        Path | None, option("Save as .csv or .nc, or one place as .tab.", "FILE", "-o", "--output")
+        Path | None,
+        option(
+            "Save as .csv, .nc, .geojson or .kml, or one place as .tab.", "FILE", "-o", "--output"
+        ),
     ] = None,
     wrg: Annotated[Path | None, option("Write a resource grid at hub height.", "FILE.wrg")] = None,
     plot: Plot = None,
@@ -122,7 +130,7 @@ def energy(
     sites = places.table(source)
     inputs = source.files + places.files + rasters.files + turbine.files
     inputs += campaign.files + assumptions.files + background.files
-    check_output(output, inputs, ".csv", ".nc", ".tab")
+    check_output(output, inputs, ".csv", ".nc", ".tab", *GIS_SUFFIXES)
     check_output(wrg, inputs, ".wrg")
     check_output(plot, inputs, ".html")
     only = names(source.only)

@@ -13,6 +13,7 @@ from windfield.cli.options.values import Number, numbers, option
 from windfield.cli.output import Part, check_output, show, with_turbulence, write
 from windfield.cli.working import working
 from windfield.io.atomic import together
+from windfield.io.sources import GIS_SUFFIXES
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -107,7 +108,7 @@ def extremes(
     sites = places.table(source)
     inputs = source.files + places.files + rasters.files
     inputs += campaign.files + assumptions.files + background.files
-    check_output(output, inputs, ".csv", ".nc")
+    check_output(output, inputs, ".csv", ".nc", *GIS_SUFFIXES)
     check_output(plot, inputs, ".html")
     periods = numbers("--return-periods", return_periods, "2,5,10,...")
     asked: dict[str, Any] = {"of": of, "method": method, "return_periods": periods}

@@ -11,6 +11,7 @@ from windfield.cli.options.values import Text, option
 from windfield.cli.output import Part, check_output, show, write
 from windfield.cli.working import working
 from windfield.core.errors import InputError
+from windfield.io.sources import GIS_SUFFIXES
 
 _TITLES = {
     "speed_up": "Hills: the speed over that above flat ground, by the wind's direction.",
@@ -46,7 +47,7 @@ def flow(
 
     sites = places.table_in(crs)
     inputs = places.files + rasters.files
-    check_output(output, inputs, ".tif", *(() if sites is None else (".csv", ".nc")))
+    check_output(output, inputs, ".tif", *(() if sites is None else (".csv", ".nc", *GIS_SUFFIXES)))
     is_map = output is not None and output.suffix.lower() in (".tif", ".tiff")
     with working("Computing the flow"):
         found = windfield.flow(

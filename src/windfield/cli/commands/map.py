@@ -15,6 +15,7 @@ from windfield.cli.options.values import option
 from windfield.cli.output import Part, check_output, show, write
 from windfield.cli.working import working
 from windfield.io.atomic import together
+from windfield.io.sources import GIS_SUFFIXES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,7 +86,7 @@ def map(
     is_grid = sites is None
     inputs = source.files + places.files + grid.files + rasters.files + turbine.files
     inputs += campaign.files + assumptions.files + background.files
-    check_output(output, inputs, ".tif" if is_grid else ".csv", ".nc")
+    check_output(output, inputs, ".nc", *([".tif"] if is_grid else [".csv", *GIS_SUFFIXES]))
     check_output(plot, inputs, ".html")
     settings = grid.arguments() | map_options.arguments() | turbine.arguments()
     if is_grid:

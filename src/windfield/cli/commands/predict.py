@@ -17,6 +17,7 @@ from windfield.cli.output import check_output, show, write
 from windfield.cli.working import working
 from windfield.core.errors import InputError
 from windfield.io.atomic import together
+from windfield.io.sources import GIS_SUFFIXES
 
 
 def predict(
@@ -45,7 +46,7 @@ def predict(
 
     sites = places.table(source)
     inputs = source.files + places.files + rasters.files + campaign.files + background.files
-    check_output(output, inputs, ".csv", ".nc")
+    check_output(output, inputs, ".csv", ".nc", *GIS_SUFFIXES)
     check_output(save_model, inputs, ".nc")
     check_output(plot, inputs, ".html")
     if save_model and (campaign.files or save_model == output):

@@ -10,6 +10,7 @@ from windfield.cli.output import check_output, show, with_turbulence, write
 from windfield.cli.working import working
 from windfield.core.errors import InputError
 from windfield.io.atomic import together
+from windfield.io.sources import GIS_SUFFIXES
 
 if TYPE_CHECKING:
     from windfield import Network
@@ -69,7 +70,7 @@ def stats(
     from windfield.study.summary import table_summary
 
     suffixes = [".csv"] if draws else [".csv", ".nc", ".tab"]
-    check_output(output, source.files, *suffixes)
+    check_output(output, source.files, *suffixes, *GIS_SUFFIXES)
     check_output(plot, source.files, ".html")
     if draws is not None and output is None:
         raise InputError("--draws writes a file. Give -o FILE.csv.")

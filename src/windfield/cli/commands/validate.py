@@ -17,6 +17,7 @@ from windfield.cli.output import check_output, show, write
 from windfield.cli.working import working
 from windfield.core.errors import InputError
 from windfield.io.atomic import together
+from windfield.io.sources import GIS_SUFFIXES
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -83,7 +84,7 @@ def validate(
                 "second --method."
             )
         inputs += [sites, *background.files]
-        check_output(output, inputs, ".csv", ".nc")
+        check_output(output, inputs, ".csv", ".nc", *GIS_SUFFIXES)
         settings = background.arguments() | {"method": (names(method) or ["auto"])[0]}
         with working("Scoring the sites", scheduler), together():
             settings["terrain"] = rasters.terrain(source.crs)

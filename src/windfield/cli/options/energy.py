@@ -22,7 +22,9 @@ class TurbineOptions:
 
     turbine: Annotated[
         Text,
-        option("A power curve (table, .wtg), or generic-10kw|100kw|900kw|3mw|6mw.", "FILE|NAME"),
+        option(
+            "A power curve (table, .wtg, YAML), or generic-10kw|100kw|900kw|3mw|6mw.", "FILE|NAME"
+        ),
     ] = None
     hub_height: Annotated[Number, option("Hub height; else the turbine's own.", "M")] = None
     power_unit: Annotated[Text, option("Unit of the curve, if it states none.", "W|kW|MW")] = None

@@ -48,7 +48,9 @@ class SiteOptions(InputOptions):
         list[str] | None,
         option("A site, or X,Y with --crs; may be repeated.", "LAT,LON[,ELEVATION]"),
     ] = None
-    sites: Annotated[Path | None, option("Table of site, latitude, longitude.", "FILE")] = None
+    sites: Annotated[
+        Path | None, option("Table of site, latitude, longitude; or KML, GIS.", "FILE")
+    ] = None
 
     def table(self, source: SourceOptions) -> "pd.DataFrame | None":
         """All the sites, or None if none is given."""
@@ -64,6 +66,7 @@ class SiteOptions(InputOptions):
         if not parts:
             return None
         sites = pd.concat(parts)
+        sites.attrs = parts[0].attrs
         if sites.index.has_duplicates:
             raise InputError(f"{self.sites} has a site named as one of --at. Rename it.")
         return sites
@@ -75,7 +78,9 @@ class GridOptions(InputOptions):
 
     extent: Annotated[str | None, option("Edges of the map; else around the stations.", BOX)] = None
     cell: Annotated[float | None, option("Cell size; else 200 cells along the map.", "KM")] = None
-    outline: Annotated[Path | None, option("Clip the map to this GeoJSON.", "FILE")] = None
+    outline: Annotated[Path | None, option("Clip the map to this outline (KML, GIS).", "FILE")] = (
+        None
+    )
 
     def arguments(self) -> dict[str, Any]:
         """The options as the API takes them."""

@@ -50,9 +50,9 @@ class SourceOptions(InputOptions):
     ] = None
     exclude: Annotated[list[str] | None, option("Stations to leave out.", "NAMES")] = None
     bbox: Annotated[Text, option("Keep the stations in this box.", BOX)] = None
-    region: Annotated[Path | None, option("Keep the stations in this GeoJSON outline.", "FILE")] = (
-        None
-    )
+    region: Annotated[
+        Path | None, option("Keep the stations in this outline (KML, GIS).", "FILE")
+    ] = None
     elevation: Annotated[Text, option("Keep the stations in this band, in m.", "LOW,HIGH")] = None
     max_height: Annotated[Number, option("Keep sensors up to this height.", "M")] = None
     min_coverage: Annotated[

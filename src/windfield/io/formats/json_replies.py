@@ -1,4 +1,4 @@
-"""The JSON of NASA POWER, Open-Meteo, PVGIS and AEMET, turned into their tables."""
+"""The JSON of NASA POWER, Open-Meteo, PVGIS, AEMET and Frost, turned into their tables."""
 
 import csv
 import io
@@ -16,7 +16,9 @@ def is_reply(data: bytes) -> bool:
     """Whether the bytes start as the JSON of one of them."""
     start = data[:2000].lstrip(b"\xef\xbb\xbf \r\n\t")
     return start[:1] in (b"{", b"[") and bool(
-        re.search(rb'"(parameter|utc_offset_seconds|radiation_db|indicativo)"', start)
+        re.search(
+            rb'"(parameter|utc_offset_seconds|radiation_db|indicativo|ObservationResponse)"', start
+        )
     )
 
 
@@ -74,12 +76,20 @@ def _pvgis(reply: dict[str, Any]) -> str:
     return place + _records(outputs.get("tmy_hourly") or outputs["hourly"])
 
 
+def _frost(times: list[dict[str, Any]]) -> str:
+    keys = "sourceId", "referenceTime"
+    rows = [{key: at[key] for key in keys} | each for at in times for each in at["observations"]]
+    return _records(rows)
+
+
 def as_csv(label: str, data: bytes) -> bytes:
     """The reply as the service's own CSV."""
     try:
         reply = json.loads(data)
         if "properties" in reply:
             return _power(reply).encode()
+        if "data" in reply:
+            return _frost(reply["data"]).encode()
         if "outputs" in reply:
             return _pvgis(reply).encode()
         if isinstance(reply, list) and "indicativo" in reply[0]:
@@ -88,6 +98,6 @@ def as_csv(label: str, data: bytes) -> bytes:
         return _open_meteo(reply if isinstance(reply, list) else [reply]).encode()
     except (ValueError, LookupError, TypeError, AttributeError, StopIteration, RecursionError):
         raise InputError(
-            f"{label} is no whole series at a point from NASA POWER, Open-Meteo, PVGIS or AEMET. "
-            "Download it again, as CSV if need be."
+            f"{label} is no whole series at a point from NASA POWER, Open-Meteo, PVGIS, AEMET or "
+            "Frost. Download it again, as CSV if need be."
         ) from None

@@ -8,9 +8,11 @@ from windfield.core.messages import option
 from windfield.io.formats import (
     asos,
     campaigns,
+    channel_blocks,
     dwd,
     eccc,
     eccc_api,
+    frost,
     ghcnh,
     inmet,
     isd,
@@ -28,6 +30,7 @@ from windfield.io.formats import (
     wasp,
     weather_years,
     windographer,
+    windpro,
 )
 from windfield.io.formats.layout import Layout
 from windfield.io.options import ReadOptions
@@ -90,6 +93,13 @@ LAYOUTS = {
     "zx": campaigns.ZX,
     "ammonit": campaigns.AMMONIT,
     "davis": campaigns.DAVIS,
+    "nrg-logr": channel_blocks.LOGR,
+    "nrg-symphonie": channel_blocks.SYMPHONIE,
+    "nrg-wind-explorer": channel_blocks.WIND_EXPLORER,
+    "windpro": windpro.WINDPRO,
+    "windninja": services.WINDNINJA,
+    "frost": frost.FROST,
+    "smn": services.SMN,
     "gsod": services.GSOD,
     "gsod-op": services.GSOD_OP,
     "gsodr": services.GSODR,

@@ -35,6 +35,8 @@ class Layout:
         An empty one is not read.
     only_named
         Whether the other columns are passed over, or else read by their own names.
+    keeps_units
+        Whether an ordinary name takes the unit that its column states.
     facts
         What holds unless the file says otherwise.
     states
@@ -51,6 +53,8 @@ class Layout:
         Whether all speeds are of one place, even without heights.
     reads_remarks
         Whether the lines around the table are searched for facts. Free text may mislead.
+    finds_facts
+        Whether they are searched by the general rules, and not by ``states`` alone.
     asks_unit
         Whether the user must give the unit of speed, since m/s is not the usual one.
     """
@@ -69,6 +73,8 @@ class Layout:
     reads_remarks: bool = True
     asks_unit: bool = False
     sensors: Sensors = "any"
+    keeps_units: bool = False
+    finds_facts: bool = True
 
     @property
     def marks(self) -> Marks | None:
@@ -79,7 +85,8 @@ class Layout:
         """A column's ordinary name. One that is not read keeps its unit, in case it is chosen."""
         for pattern, ordinary in self.names.items():
             if found := re.fullmatch(pattern, name, re.IGNORECASE):
-                return found.expand(ordinary) or unread(in_full)
+                units = re.findall(r" \(.*\)$", in_full) if self.keeps_units else []
+                return "".join([found.expand(ordinary), *units]) if ordinary else unread(in_full)
         return unread(in_full) if self.only_named else in_full
 
 

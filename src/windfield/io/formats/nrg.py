@@ -8,6 +8,7 @@ import numpy as np
 from windfield.core.errors import InputError
 from windfield.io.channels import series_of_channels, wind_channels
 from windfield.io.formats.common import preamble_value, split_preamble, stated_place
+from windfield.io.formats.titles import is_english
 from windfield.io.options import ReadOptions
 from windfield.io.series import Series
 from windfield.io.sources import Source
@@ -63,9 +64,9 @@ def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
         text.notes.append(f"Timestamps were converted from {zone[0]} to UTC.")
     keys = ("latitude", "longitude", "elevation")
     place = stated_place(text, **{key: preamble_value(above, key) for key in keys})
-    if preamble_value(above, "Site Units").lower() in ("imperial", "english"):
-        del place["elevation"]
-        text.notes.append("The site has imperial units, so its elevation was not taken.")
+    if is_english(above):
+        place["elevation"] *= FOOT
+        text.notes.append("The site has imperial units, so its elevation was read in feet.")
     place["name"] = preamble_value(above, "Site Description") or None
     station = preamble_value(above, "Site Number") or source.stem
     template = Series(station, text.label, stamps, {}, "logger", "start", place)

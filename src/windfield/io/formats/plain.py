@@ -21,6 +21,7 @@ from windfield.io.formats.plain_columns import (
     in_context,
     plain_channels,
     states_unit,
+    unit_conflicts,
     unit_in_column,
 )
 from windfield.io.formats.plain_places import by_place, place_of_column
@@ -34,19 +35,27 @@ from windfield.io.formats.plain_time import (
     table_stamps,
 )
 from windfield.io.formats.remarks import stated_facts, with_questions
+from windfield.io.formats.statuses import by_plain_status
 from windfield.io.formats.titles import unit_in_remarks
 from windfield.io.formats.wide import no_speed_error
 from windfield.io.options import ReadOptions
 from windfield.io.series import Series, require_rows
-from windfield.io.tables.delimited import Header, best_header, read_rows, with_length_units
+from windfield.io.tables.delimited import (
+    Header,
+    as_a_table,
+    best_header,
+    read_rows,
+    with_length_units,
+)
 from windfield.io.tables.footers import without_footer
 from windfield.io.tables.header_rows import HeaderRows, header_rows, is_labelled_row, take_by_column
 from windfield.io.tables.names import Meaning, meaning_of, speed_unit, understood
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
+from windfield.io.tables.unit_columns import with_unit_columns
 from windfield.io.typical_years import marked_if_typical
 
-PLAIN = Layout("a plain table", lambda text: None, sensors="unknown")
+PLAIN = Layout("a plain table", lambda text: None, restricts=by_plain_status, sensors="unknown")
 
 
 def plain_header(text: Text, options: ReadOptions) -> Header:
@@ -103,7 +112,11 @@ def _table(
     reshaped = by_parameter(reshaped, _chosen(options)) or reshaped
     if reshaped is table:
         columns.names += table.names[len(columns.names) :]
-        return table, columns, remarks
+        with_units = with_unit_columns(table)
+        for column, (old, new) in enumerate(zip(table.names, with_units.names, strict=True)):
+            if new != old:
+                columns.names[column] = new and columns.names[column] + new.removeprefix(old)
+        return with_units, columns, remarks
     in_full = list(reshaped.names)
     if in_full[-1] == "speed":
         in_full[-1] += "".join([f" ({unit})" for unit in columns.units if speed_unit(unit)][:1])
@@ -138,9 +151,11 @@ def _facts(
     speeds = [meaning for meaning in rows.meanings if meaning.role in ("speed", "u")]
     guess = _guessed_height(rows.meanings)
     has_heights = bool(speeds) and all(meaning.height for meaning in speeds) and not guess
+    has_heights |= any(meaning.role == "height" for meaning in rows.meanings) and bool(speeds)
     wants_height = not (layout.describes or has_heights)
     given = options.sensor_height or (guess if guess and guess >= 10 else None)
-    stated = stated_facts(text, remarks, rows.table.separator, wants_height, given)
+    searched = remarks if layout.finds_facts else []
+    stated = stated_facts(text, searched, rows.table.separator, wants_height, given)
     facts = stated.over(layout.facts)
     return layout.states(text, rows.table, remarks).over(facts) if layout.states else facts
 
@@ -254,7 +269,20 @@ def read_table(
     """The series in a table. ``stem`` names the station where neither a column nor a fact does."""
     if layout.selects:
         text = layout.selects(text)
-    table, columns, remarks = _table(text, _header(text, layout, options), layout, options)
+    header = _header(text, layout, options)
+    with as_a_table(text, header):
+        return _series_under(text, header, stem, options, is_station, layout)
+
+
+def _series_under(
+    text: Text,
+    header: Header,
+    stem: str,
+    options: ReadOptions,
+    is_station: Callable[[str], bool],
+    layout: Layout,
+) -> list[Series]:
+    table, columns, remarks = _table(text, header, layout, options)
     # A code such as 99 or 0 is no missing value among times and positions.
     table = replace(table, missing=None)
 
@@ -267,11 +295,13 @@ def read_table(
     # What is said around them.
     facts = _facts(text, Rows(table, meanings, None), remarks, layout, options)
     facts = _with_implied(facts, stem, table, roles)
-    if "height" in facts.place:
+    if "height" in facts.place or "height" in roles:
         meanings = _without_guessed_height(meanings)
     if not states_unit(table, meanings, options):
         unit = unit_in_column(table, roles) or _shared_unit(text, remarks, layout, options)
         meanings = [replace(meaning, unit=meaning.unit or unit) for meaning in meanings]
+    elif layout is PLAIN:
+        text.notes.extend(unit_conflicts(table, meanings, roles, remarks))
 
     # The timestamps and the values.
     kind = summaries.summary_kind(table, times)

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from windfield.core.errors import InputError
-from windfield.core.messages import option
+from windfield.core.messages import Message, listing, option
 from windfield.io.channels import Channel, wind_channels
 from windfield.io.formats.plain_time import DATE_LIKE, TIME_ROLES
+from windfield.io.formats.titles import unit_questions, units_of_wind
 from windfield.io.formats.wide import no_speed_error, station_channels
 from windfield.io.options import ReadOptions
 from windfield.io.tables.names import UNUSED, Meaning, meaning_of, speed_unit
@@ -109,6 +110,21 @@ def unit_in_column(table: Table, roles: dict[str, int]) -> str | None:
     if len(units) > 1 or None in units:
         raise InputError(f"{table.label}: the unit column must name one speed unit throughout.")
     return next(iter(units), None)
+
+
+def unit_conflicts(
+    table: Table, meanings: list[Meaning], roles: dict[str, int], remarks: list[str]
+) -> list[Message]:
+    """Ask where a column of units, or a line around the table, contradicts the speeds' names."""
+    speeds = [each for each in meanings if each.role in ("speed", "u")]
+    named = {each.unit for each in speeds if each.unit and "unit" not in each.guessed}
+    in_column = set(map(speed_unit, set(table.text(roles["unit"])))) if "unit" in roles else set()
+    if named and (others := in_column - named - {None}):
+        raise InputError(
+            f"{table.label}: the speed's name says {listing(named)}, and column "
+            f"{table.names[roles['unit']]!r} says {listing(others)}. Remove the one that is wrong."
+        )
+    return unit_questions(named, units_of_wind(remarks))
 
 
 def plain_channels(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from windfield.core.arrays import Array
+from windfield.core.messages import warning
 from windfield.io.positions import read_positions
 from windfield.io.series import Series, by_station
 from windfield.io.tables.table import Table, table_of
@@ -23,12 +24,25 @@ def _facts_in_columns(table: Table, roles: dict[str, int], crs: str | None) -> d
     return place
 
 
+def _is_at_another_height(whole: Series, place: dict[str, Array]) -> bool:
+    """Whether the speed's name has a height that the column of heights never has."""
+    if "height" not in whole.place or np.isnan(place.get("height", np.nan)).all():
+        return False
+    return not np.isclose(place["height"], whole.place["height"], rtol=0.01).any()
+
+
 def by_place(whole: Series, table: Table, roles: dict[str, int], crs: str | None) -> list[Series]:
     """Split by station, and by height where the rows give several."""
     place = _facts_in_columns(table, roles, crs)
     if "channel" in whole.place:
         # The heights of a mast's columns come before that of the mast.
         place.pop("height", None)
+    elif _is_at_another_height(whole, place):
+        text = (
+            f"The speed's name says {whole.place['height']:g} m, which was used, but the column of "
+            f"heights says {np.nanmax(place.pop('height')):g} m. If so, rename the speed."
+        )
+        table.notes.append(warning("heights-conflict", text))
     if "station" in roles:
         keyed, column = table, roles["station"]
     else:

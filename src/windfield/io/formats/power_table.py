@@ -13,7 +13,14 @@ from windfield.core.units import STANDARD_AIR_DENSITY
 from windfield.io.formats.titles import title_unit
 from windfield.io.notes import Counted
 from windfield.io.series import require_rows
-from windfield.io.tables.delimited import Header, best_header, read_rows, split_line, without_totals
+from windfield.io.tables.delimited import (
+    Header,
+    as_a_table,
+    best_header,
+    read_rows,
+    split_line,
+    without_totals,
+)
 from windfield.io.tables.names import SPEED_UNITS, meaning_of
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
@@ -24,6 +31,11 @@ _POWER = r"(?i).*(power|output|leistung|vermogen|puissance|potencia)|(p|value|[k
 _NOT_THE_OUTPUT = (
     r"(?i)coeff|beiwert|sound power|schall|\bdb|w ?/ ?m|power.density|reactive|%|\b(pu|hp|std|sd)\b"
     r"|deviation|uncertain"
+)
+_THRUST = r"(?i)(c_?t|thrust[ _-]*(coef\w*\.?)?( c_?t)?|schubbeiwert)[ _]*([(\[](-|c_?t|1|)[)\]])?"
+_LENGTH_KEYS = {"rotor": "rotor[ _]?diameter|diameter", "hub": "hub[ _]?height"}
+_METRES = (
+    r"(?: ?[(\[]m[)\]])?[\"\s,;:=]+(\d{1,3}(?:[.,]\d+)?)(?: ?m)?(?=[\"\s,;]*(?:\n|$)|[,;] ?[^\W\d])"
 )
 _DENSITY = r"(?<![\d.,])(0[.,][6-9]\d*|1[.,][0-4]\d*)(?![\d.,]\d| ?[km]?w)"
 _STATED_DENSITY = rf"(?i){_DENSITY} ?kg|(?:density|dichte|rho|ρ)[^\d\n]{{0,4}}{_DENSITY}"
@@ -211,6 +223,29 @@ def _labels(text: Text, header: Header) -> list[str]:
 def read_curves(text: Text, power_unit: str | None, hub_height: float | None) -> list[Turbine]:
     """A curve for each column of power, named after it. ``text.notes`` gains what was inferred."""
     header = best_header(text, _roles_found)
+    with as_a_table(text, header):
+        return _curves_under(text, header, power_unit, hub_height)
+
+
+def _with_rotor(curve: Turbine, table: Table, speed: Array, titles: str) -> Turbine:
+    """With any column of thrust coefficients, and the rotor and hub that the titles state."""
+    lengths = {}
+    for name, key in _LENGTH_KEYS.items():
+        if found := re.search(rf"(?i)\b(?:{key}){_METRES}", titles):
+            lengths[name] = float(found[1].replace(",", "."))
+    curve = replace(curve, rotor_diameter=lengths.get("rotor"), hub_height=lengths.get("hub"))
+    columns = [c for c, name in enumerate(table.names) if re.fullmatch(_THRUST, name)]
+    if len(columns) != 1:
+        return curve
+    points = np.column_stack([speed, table.numbers(columns[0])])
+    speed, thrust = np.unique(points[np.isfinite(points).all(axis=1)], axis=0).T
+    # A bare "thrust" may be a force.
+    return curve.with_thrust(speed, thrust) if 0 < thrust.max(initial=0) <= 2.5 else curve
+
+
+def _curves_under(
+    text: Text, header: Header, power_unit: str | None, hub_height: float | None
+) -> list[Turbine]:
     speed_column = _speed_column(header.names)
     power_columns = _power_columns(header.names)
     if speed_column is None or not power_columns:
@@ -234,5 +269,6 @@ def read_curves(text: Text, power_unit: str | None, hub_height: float | None) ->
             _check_assumed_power_unit(curve, hub_height)
         name, density = _name_and_density(header.names[column], len(power_columns) > 1)
         density = density or _stated_density(titles)
+        curve = _with_rotor(curve, table, speed, titles)
         curves.append(_at_density(replace(curve, name=name), density, text.notes))
     return curves

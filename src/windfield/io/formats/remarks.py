@@ -14,13 +14,14 @@ import numpy as np
 from windfield.core.messages import listing, option, warning
 from windfield.io.formats.common import stated_place
 from windfield.io.formats.facts import Facts, names_a_model, zone_as_option
+from windfield.io.formats.titles import is_english
 from windfield.io.options import ReadOptions
 from windfield.io.series import Marks, Series
 from windfield.io.tables.delimited import split_line
 from windfield.io.tables.names import meaning_of
 from windfield.io.tables.numbers import is_number
 from windfield.io.tables.text import Text
-from windfield.io.tables.units import metres_in
+from windfield.io.tables.units import FOOT, metres_in
 from windfield.io.tables.words import BARE_HEIGHTS, ROLE_OF_KEY, ZONE_KEYS, unaccented
 
 _LONGEST_LINE = 2000
@@ -123,15 +124,18 @@ def _position(text: Text, statements: list[_Statement]) -> dict[str, Any]:
     return place
 
 
-def _lengths(statements: list[_Statement]) -> dict[str, list[float]]:
-    """The lengths in m of the "sensor", of the "ground", and those called a "bare" height."""
+def _lengths(statements: list[_Statement], usual_metres: float) -> dict[str, list[float]]:
+    """The lengths in m of the "sensor", of the "ground", and those called a "bare" height.
+
+    A number without a unit counts so many metres.
+    """
     lengths: dict[str, list[float]] = {"sensor": [], "ground": [], "bare": []}
     for statement in statements:
         value = re.sub(r"\.(?!\d)", "", statement.value.lower()).replace("'", " ft")
         found = re.fullmatch(_LENGTH, value)
         if not found or re.fullmatch(_MAY_BE_THOUSANDS, found["number"]):
             continue
-        unit = metres_in(found["unit"] or statement.bracket) or 1.0
+        unit = metres_in(found["unit"] or statement.bracket) or usual_metres
         metres = float(found["number"].replace(",", ".")) * unit
         above_sea = found["above_sea"] or re.search(r"(?i)sea|s\.?l", statement.bracket)
         if statement.key in BARE_HEIGHTS:
@@ -190,7 +194,7 @@ def _zone(statements: list[_Statement]) -> str | None:
 def _facts_in(text: Text, lines: list[str], wants_height: bool, given: float | None) -> Facts:
     said = "\n".join(lines)
     statements = list(_known_statements(lines))
-    lengths = _lengths(statements)
+    lengths = _lengths(statements, FOOT if is_english(lines) else 1.0)
     place = _position(text, statements) | _elevation(text, lengths)
     if names_a_model(said):
         place["modelled"] = 1

@@ -1,14 +1,15 @@
 """Weather services whose files are ordinary tables under names of their own."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
+from windfield.core.messages import warning
 from windfield.io.formats.common import number_in
 from windfield.io.formats.facts import Facts
-from windfield.io.formats.layout import Layout, Rows, named, unread
-from windfield.io.notes import Counted
+from windfield.io.formats.layout import Layout, named, unread
+from windfield.io.formats.statuses import without_flagged
 from windfield.io.tables.delimited import BLANKS, Header, header_at, header_with, split_line
 from windfield.io.tables.names import Meaning, meaning_of
 from windfield.io.tables.table import Table
@@ -66,27 +67,13 @@ def _meteo_france_facts(text: Text, table: Table, remarks: list[str]) -> Facts:
     return Facts(clock="standard" if is_overseas else "utc")
 
 
-def _named_with_q(table: Table, column: int) -> int | None:
-    return table.find(f"Q{table.names[column]}")
+def _named_with_q(table: Table, column: int) -> list[int | None]:
+    return [table.find(f"Q{table.names[column]}")]
 
 
-def _next_if_quality(table: Table, column: int) -> int | None:
+def _next_if_quality(table: Table, column: int) -> list[int | None]:
     following = "".join(table.names[column + 1 : column + 2])
-    return column + 1 if re.search("(?i)quality|QC", following) else None
-
-
-def _without_flagged(quality_of: Callable[[Table, int], int | None], bad: str, rows: Rows) -> Rows:
-    """The rows without the values whose column of quality matches ``bad``."""
-    table = rows.table
-    for column, meaning in enumerate(rows.meanings):
-        quality = quality_of(table, column)
-        if quality is not None and (meaning.quantity or meaning.role in ("speed", "direction")):
-            flagged = table.matches(quality, bad)
-            if meaning.role == "speed" and flagged.any():
-                what = "Speeds dropped for the publisher's quality flag"
-                table.notes.append(Counted(what, flagged.sum()))
-            table = table.blanking(column, flagged)
-    return replace(rows, table=table)
+    return [column + 1] if re.search("(?i)quality|QC", following) else []
 
 
 METEO_FRANCE = _Service(
@@ -107,7 +94,7 @@ METEO_FRANCE = _Service(
     only_named=True,
     states=_meteo_france_facts,
     # Quality 2 is doubtful.
-    restricts=partial(_without_flagged, _named_with_q, r"2([.,]0)?"),
+    restricts=partial(without_flagged, _named_with_q, r"2([.,]0)?"),
 )
 METEO_FRANCE_SYNOP = _Service(
     "Météo-France SYNOP",
@@ -201,7 +188,7 @@ KMA_PORTAL = _Service(
     only_named=True,
     facts=Facts(zone="UTC+09:00"),
     # Quality 1 is an error.
-    restricts=partial(_without_flagged, _next_if_quality, r"1(\.0)?"),
+    restricts=partial(without_flagged, _next_if_quality, r"1(\.0)?"),
 )
 
 _BOM_TIME = r"year month day hours? minutes in YYYY|(MI format|Minutes?) in Local standard time"
@@ -253,7 +240,7 @@ BOM = _Service(
     facts=Facts(clock="standard", marks="report"),
     describes=_bom_names,
     # Wrong, suspect, and inconsistent with other information.
-    restricts=partial(_without_flagged, _next_if_quality, "[WSI]"),
+    restricts=partial(without_flagged, _next_if_quality, "[WSI]"),
 )
 
 
@@ -303,4 +290,73 @@ WETTERDIENST = _Service(
     named("station_id|dataset|parameter|date|value"),
     # Its older names give the thermometer's height in cm.
     {"temperature_air_mean_200": "temperature", r"temperature_air_mean_0\d.*": ""},
+)
+
+
+_SMN_NAMES = ("FECHA", "HORA", "DD", "FF", "NOMBRE")
+# Its values are set flush right, and end at these characters. A missing one leaves blanks.
+_SMN_ENDS = (0, 6, 12, 17, 25, 30, 35)
+
+
+def _smn_with_tabs(text: Text) -> Text:
+    """Names hold blanks and a value may be absent, so the cells are cut at their places."""
+    header = header_with(text, *_SMN_NAMES)
+    if header is None or header.separator != BLANKS:
+        return text
+    lines = []
+    for line in text.data.decode().split("\n"):
+        if date := re.match(r" *\d{8}(?= )", line):
+            rest = line[date.end() :]
+            cells = [date[0], *(rest[start:end] for start, end in pairwise(_SMN_ENDS))]
+            lines.append("\t".join([*cells, rest[_SMN_ENDS[-1] :]]))
+        else:
+            lines.append("" if "[HOA]" in line else "\t".join(line.split()))
+    return replace(text, data="\n".join(lines).encode())
+
+
+def _with_smn_dates(text: Text, table: Table) -> Table:
+    """14032024 is 14 March. A spreadsheet drops the first zero of the earlier days."""
+    dates = [re.sub(r"^(\d\d?)(\d\d)(\d{4})$", r"\3-\2-\1", day) for day in table.text("FECHA")]
+    return table.adding("date", dates)
+
+
+SMN = _Service(
+    "the hourly data of Argentina's SMN",
+    named("|".join(_SMN_NAMES)),
+    # Its pressure is that at sea level.
+    {"date": "date", "HORA": "hour", "NOMBRE": "station", "TEMP": "temperature (C)"}
+    | {"DD": "direction", "FF": "speed (km/h)"},
+    only_named=True,
+    facts=Facts(zone="UTC-03:00"),
+    selects=_smn_with_tabs,
+    completes=_with_smn_dates,
+    reads_remarks=False,
+)
+
+
+def _without_empty_times(text: Text, table: Table) -> Table:
+    """WindNinja's stations for a single run have no time, or leave it empty."""
+    column = table.find("date_time", "datetime")
+    if column is not None and not table.matches(column, "").all():
+        return table
+    message = (
+        "WindNinja's stations have one speed each and no time, so each was taken as its station's "
+        "mean. The reading of a moment says little of the climate."
+    )
+    text.notes.append(warning("single-readings", message))
+    return replace(table, names=[n if c != column else "" for c, n in enumerate(table.names)])
+
+
+WINDNINJA = Layout(
+    "WindNinja's stations",
+    named("Station_Name|Lat/YCoord|Lon/XCoord|Speed"),
+    {
+        "Station_Name": "station",
+        "Lat/YCoord": "latitude",
+        "Lon/XCoord": "longitude",
+        r"(Height|Speed|Temperature)( \(.*)?|Direction.*|date_?time": _SAME,
+    },
+    only_named=True,
+    facts=Facts(clock="utc"),
+    completes=_without_empty_times,
 )

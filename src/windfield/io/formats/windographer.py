@@ -10,6 +10,7 @@ from windfield.core.messages import listing, option
 from windfield.io.channels import series_of_channels, wind_channels
 from windfield.io.formats.common import column_like, preamble_value, split_preamble, stated_place
 from windfield.io.formats.plain_time import on_header_clock, with_offset
+from windfield.io.formats.titles import calm_unit, unit_questions
 from windfield.io.options import ReadOptions
 from windfield.io.series import Marks, Series
 from windfield.io.sources import Source
@@ -37,7 +38,13 @@ def header(text: Text) -> Header | None:
 def read(text: Text, source: Source, options: ReadOptions) -> list[Series]:
     """A sentence in the preamble says which part of the step a timestamp marks."""
     above, table = split_preamble(header(text), text, "Windographer")
-    channels = wind_channels(table, list(map(meaning_of, table.names)), options, is_mast=True)
+    meanings = list(map(meaning_of, table.names))
+    named = {each.unit for each in meanings if each.role == "speed" and each.unit}
+    text.notes.extend(unit_questions(named, calm_unit(above)))
+    if not (named or options.unit) and (unit := next(iter(calm_unit(above)), None)):
+        text.notes.append(f"The unit, {unit}, was taken from the threshold for calms.")
+        meanings = [replace(each, unit=unit) for each in meanings]
+    channels = wind_channels(table, meanings, options, is_mast=True)
     if not channels:
         raise InputError(
             f"{text.label} has no column that is plainly a wind speed. Its columns are "

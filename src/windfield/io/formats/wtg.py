@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from windfield.core.errors import InputError
+from windfield.io.markup import xml_root
 from windfield.turbine import Turbine
 
 # The words that a comment puts around the air density, which is no part of a mode's name.
@@ -72,15 +73,20 @@ def _curve(table: ElementTree.Element) -> Turbine:
     running = np.union1d([cut_in, cut_out], speed[(speed > cut_in) & (speed < cut_out)])
     power = np.interp(running, speed, watts.clip(0)) / 1000
     air_density = _number(table.attrib["AirDensity"])
-    return Turbine(_mode_name(table, air_density), running, power, air_density=air_density)
+    curve = Turbine(_mode_name(table, air_density), running, power, air_density=air_density)
+    thrusts = [
+        (_number(point.attrib["WindSpeed"]), _number(point.get("ThrustCoEfficient") or 0))
+        for point in table.iter("DataPoint")
+    ]
+    speed, thrust = np.unique(thrusts, axis=0).T
+    return curve.with_thrust(speed, thrust) if thrust.any() else curve
 
 
 def read_wtg(label: str, data: bytes) -> WtgFile:
     """All the tables of a file. One without a curve is passed over if others have one."""
+    xml_root(label, data)
     try:
-        if b"<!ENTITY" in data.replace(b"\0", b""):
-            raise ValueError("it declares entities")
-        root = ElementTree.fromstring(data)
+        root = ElementTree.fromstring(data.lstrip())
         curves = [_curve(table) for table in root.iter("PerformanceTable") if _has_curve(table)]
         if not curves:
             raise ValueError("it has no table with a power curve")

@@ -23,6 +23,7 @@ _UNITS = re.compile(
     r" *(?P<zone>(?:z|utc|gmt)? *"
     r"(?:(?P<sign>[+-]|(?<= ))(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?)"
 )
+_YEAR_LAST = r"(?<=since )(\d\d?)[-./](\d\d?)[-./](\d{4})[- ]?"
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 _YEARS = (1800, 2100)
 # In s: the error of days that are written with four decimals.
@@ -61,6 +62,12 @@ def _in_full(units: re.Match[str]) -> str:
     return template.format_map(units.groupdict("0") | {"sign": units["sign"] or "+"})
 
 
+def _year_first(origin: re.Match[str]) -> str:
+    """An origin such as 31-12-2019, where its day and its month cannot be mistaken."""
+    month, day = sorted(map(int, origin.group(1, 2)))
+    return f"{origin[3]}-{month}-{day} " if day == month or day > 12 else origin[0]
+
+
 def _decoded(counts: Array, units: str, calendar: str) -> Array:
     """Seconds since 1970, by xarray. It leaves origins in the Julian calendar to cftime."""
     counted = xr.Variable("time", counts.ravel(), {"units": units, "calendar": calendar})
@@ -88,7 +95,7 @@ def _seconds(label: str, time: xr.DataArray, counted: xr.DataArray) -> Array:
             "Give a file in the standard calendar, or its mean over time as a background."
         )
     stated = attribute(time, "units")
-    units = _UNITS.fullmatch(stated.lower())
+    units = _UNITS.fullmatch(re.sub(_YEAR_LAST, _year_first, stated.lower()))
     if units is None:
         raise InputError(
             f"{label}: the unit of time {stated!r} is not understood. It must count days, hours, "

@@ -12,6 +12,7 @@ import pyarrow as pa
 from windfield.core.errors import InputError
 from windfield.io.formats import ghcnh
 from windfield.io.sources import MAX_UNPACKED_BYTES, PathLike, file_source, unpack
+from windfield.io.tables.other_files import refuse_other_files
 from windfield.io.tables.text import Text, decode
 
 TableLike: TypeAlias = PathLike | pd.DataFrame
@@ -85,8 +86,20 @@ def _sheets(label: str, data: bytes) -> list[tuple[str, Text]]:
     return texts
 
 
+def _with_merged_members(table: pa.Table) -> pa.Table:
+    """A column of mixed types may be stored as a structure, with one member for each type."""
+    import pyarrow.compute as pc
+
+    for position, field in enumerate(table.schema):
+        if pa.types.is_struct(field.type) and all(m.name.startswith("member") for m in field.type):
+            members = [member.cast(pa.string()) for member in table[position].flatten()]
+            table = table.set_column(position, field.name, pc.coalesce(*members))
+    return table
+
+
 def texts_in(label: str, data: bytes) -> list[tuple[str, Text]]:
     """The tables in one unpacked file, each with its sheet's name, if it has one."""
+    refuse_other_files(label, data)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _sheets(label, data)
     if not data.startswith(b"PAR1"):
@@ -99,7 +112,7 @@ def texts_in(label: str, data: bytes) -> list[tuple[str, Text]]:
         width = len(columns) if columns else stored.metadata.num_columns
         if stored.metadata.num_rows * width > MAX_UNPACKED_BYTES / 4:
             raise InputError("it holds over 500 million cells")
-        frame = stored.read(columns).to_pandas()
+        frame = _with_merged_members(stored.read(columns)).to_pandas()
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"{label} is no readable Parquet ({error}). Save it as CSV.") from None
     return [("", frame_text(label, frame))]

@@ -5,6 +5,7 @@ import io
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,11 +30,15 @@ _UNIT_CELL = (
 
 @dataclass(frozen=True)
 class Header:
-    """Column names, their separator, and the line (from 0) that holds them."""
+    """Column names, their separator, and the line (from 0) that holds them.
+
+    One that ``is_doubtful`` is only the likeliest line of a file that may have no header.
+    """
 
     names: list[str]
     separator: str
     line: int
+    is_doubtful: bool = False
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -73,25 +78,46 @@ def best_header(text: Text, score: Callable[[list[str]], float]) -> Header:
     the header lose to it.
     """
     filled = [n for n, line in enumerate(text.head) if line.strip(',;|\t" ')][:130]
-    best, best_rank = Header([""], ",", 0), (-1.0, False, 0)
+    best, best_rank = Header([""], ",", 0, True), (-1.0, False, 0)
     for separator in SEPARATORS:
         if separator != "," and not any(separator in text.head[number] for number in filled):
             continue
         rows = [split_line(text.head[number], separator) for number in filled]
-        # Each row's cells up to the last that is filled, and in all.
-        widths = [(len(_without_empty_tail(row)), len(row)) for row in rows]
         for index, number in enumerate(filled[:100]):
             names = header_at(text, number, separator).names
             width = len(_without_empty_tail(names))
             if width < 2 or all(re.fullmatch(r"[-+\d.,:/ TZ]*", name) for name in names):
                 continue
-            below = [pair for pair in widths[index + 1 : index + 21] if pair[1] > 1]
-            fits = sum(used <= len(names) <= whole + 1 for used, whole in below)
-            shaped = bool(below) and fits >= 0.7 * len(below)
+            shaped = _fit(rows[index + 1 : index + 21], len(names))
             rank = (_discounted(score(names), separator, shaped), shaped, min(width, 3))
             if rank > best_rank:
-                best, best_rank = Header(names, separator, number), rank
+                numbers = sum(bool(re.fullmatch(r"[-+]?[\d.,]+", name)) for name in names)
+                is_prose = separator == BLANKS or sum(len(n.split()) > 4 for n in names) > 0
+                is_doubtful = not score(names) and (is_prose or not shaped or numbers > width / 3)
+                best, best_rank = Header(names, separator, number, is_doubtful), rank
     return best
+
+
+@contextmanager
+def as_a_table(text: Text, header: Header) -> Iterator[None]:
+    """Where reading fails under a doubtful header, the cause is that there is none."""
+    try:
+        yield
+    except InputError:
+        if not header.is_doubtful:
+            raise
+        raise InputError(
+            f"{text.label} is in no known format, and has no row of column names. If it is a "
+            "table, put a row of names above its values, with a comma or a tab between them."
+        ) from None
+
+
+def _fit(rows: list[list[str]], width: int) -> bool:
+    """Whether most rows have this width. Short ones under a label are remarks, as in a footer."""
+    rows = [row for row in rows if len(row) > 1]
+    fits = sum(width <= len(row) + 1 and not "".join(row[width:]).strip() for row in rows)
+    remarks = sum(len(row) + 1 < width and row[0][:1].isalpha() for row in rows)
+    return fits > 0 and fits >= 0.7 * (len(rows) - min(remarks, fits))
 
 
 def _discounted(score: float, separator: str, fits_rows: bool) -> float:
@@ -140,7 +166,7 @@ def read_rows(
 
     cells = _split_evenly(body, separator, len(names), columns)
     if cells is None:
-        cells = _split_ragged(text, numbered_rows(), len(names), columns)
+        cells = _split_ragged(text, numbered_rows(), len(names), columns, separator)
     table = Table(
         text.label, header.names, cells, line_of, text.notes, header.separator, text.missing
     )
@@ -183,8 +209,21 @@ def _count_lines(body: memoryview) -> int:
     return int((np.diff(ends, prepend=-1, append=len(body)) > 1).sum())
 
 
+def _too_many_cells(row: list[str], width: int, separator: str) -> str:
+    """What to do. Decimal commas leave pairs of whole numbers, and no decimal point."""
+    pairs = re.findall(r"(?<![^,])-?\d+,\d+(?![^,])", ",".join(row))
+    has_points = any(re.fullmatch(r"-?\d*\.\d+", cell) for cell in row)
+    if separator == "," and len(pairs) >= len(row) - width and not has_points:
+        return "If its numbers have decimal commas, put quotes around them."
+    return "Remove the extra cells or name their columns, and quote any that holds the separator."
+
+
 def _split_ragged(
-    text: Text, rows: Iterator[tuple[int, list[str]]], width: int, columns: list[int]
+    text: Text,
+    rows: Iterator[tuple[int, list[str]]],
+    width: int,
+    columns: list[int],
+    separator: str,
 ) -> dict[int, pa.Array]:
     cells: dict[int, list[str]] = {position: [] for position in columns}
     short, row = 0, [""] * width
@@ -195,8 +234,8 @@ def _split_ragged(
             row = []
         if len(row) > width and len(_without_empty_tail(row)) > width:
             raise InputError(
-                f"{text.label}, line {line}: {len(row)} cells under a header of {width}. Put "
-                "quotes around cells that hold the separator, such as decimal commas."
+                f"{text.label}, line {line}: {len(row)} cells under a header of {width}. "
+                + _too_many_cells(row, width, separator)
             )
         short += 1 < len(row) < width
         for position, column in cells.items():

@@ -18,6 +18,11 @@ from windfield.io.notes import Counted
 from windfield.io.tables.numbers import AMBIGUOUS, decimal_mark, parse_number
 
 
+def unguarded(cells: Any) -> Any:
+    """Without the apostrophe that keeps a spreadsheet from running a name as a formula."""
+    return pc.replace_substring_regex(cells, r"^'(\s*[-=+@])", r"\1")
+
+
 @dataclass(frozen=True)
 class Table:
     """Named columns of Arrow strings; only those in ``cells`` were loaded.
@@ -116,7 +121,7 @@ class Table:
     def text(self, column: int | str) -> Array:
         """A column as trimmed strings."""
         values, codes = self.distinct(column)
-        return np.asarray(values.to_numpy(zero_copy_only=False)[codes])
+        return np.asarray(unguarded(values).to_numpy(zero_copy_only=False)[codes])
 
     def matches(self, column: int | str, pattern: str) -> Array:
         """Whether each trimmed cell matches a regular expression whole."""

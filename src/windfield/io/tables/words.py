@@ -21,11 +21,12 @@ _NAMES = {
     "hour": "hour hr hh hours stunde uur hora hhmm hourofyear 時",
     "minute": "minute minutes mi mn min 分",
     "latitude": "latitude lat latitud breite geobreite breitengrad breedtegraad latdeg latdd "
+    "latycoord ylat "
     "stationcoordinateswgs84lat 緯度",
     "longitude": "longitude lon long lng longitud laenge lange geolaenge langengrad lengtegraad "
-    "londeg londd stationcoordinateswgs84lon 経度",
-    "x": "x easting east rechtswert utmx utme xcoord xcoordinate",
-    "y": "y northing north hochwert utmy utmn ycoord ycoordinate",
+    "londeg londd lonxcoord xlong stationcoordinateswgs84lon 経度",
+    "x": "x easting east rechtswert utmx utme pointx xcoord xcoordinate",
+    "y": "y northing north hochwert utmy utmn pointy ycoord ycoordinate",
     "elevation": "elevation elev altitude alt altitud stationshoehe stationheightmasl masl "
     "elevationmasl stationelevation groundelevation siteelevation heightasl heightabovesealevel "
     "標高",

@@ -7,7 +7,7 @@ import xarray as xr
 from windfield.report.blocks import Block, Section, cells, each_place, energy_form, one_row, picker
 from windfield.report.figures import energy as draw
 from windfield.report.figures.climate import Climate
-from windfield.report.wording import at_height, losses_text
+from windfield.report.wording import at_height, losses_text, span_of
 
 _OPERATION = {
     "below_cut_in": ("Below cut-in", ".1%"),
@@ -38,7 +38,7 @@ def _ranking(energy: xr.Dataset) -> Block:
     form = energy_form(float(energy["p50_mwh"].max()))
     columns = {
         "site": ("Place", ""),
-        "hub_speed": (f"Wind at {energy.attrs['hub_height']:g} m (m/s)", ".2f"),
+        "hub_speed": (f"Wind at {span_of(energy['height'].values)} (m/s)", ".2f"),
         "gross_mwh": ("Gross", form),
         "p50_mwh": ("P50", form),
         "p75_mwh": ("P75", form),
@@ -57,7 +57,7 @@ def _ranking(energy: xr.Dataset) -> Block:
         "nine times in ten."
     )
     rows = cells(table.sort_values("p50_mwh", ascending=False), columns)
-    title = at_height("Annual energy", energy.attrs["hub_height"])
+    title = f"Annual energy at {span_of(energy['height'].values)}"
     return Block("ranking", title, reading, table=rows, size="wide")
 
 
@@ -100,6 +100,6 @@ def energy_section(energy: xr.Dataset) -> Section:
     losses = losses_text(attrs["losses"])
     lead = (
         f"One turbine, {attrs['turbine']}, of {attrs['rated_kw']:,.0f} kW at "
-        f"{attrs['hub_height']:g} m. Losses: {losses}."
+        f"{span_of(energy['height'].values)}. Losses: {losses}."
     )
     return picker("energy", "Energy", lead, choices, [_ranking(energy)])

@@ -33,7 +33,7 @@ def _cleaning(mast: xr.Dataset) -> str:
         strict=True,
     )
     changes = [
-        f"at {height:g} m from {before:.2f} to {after:.2f} m/s ({after / before - 1:+.1%})"
+        f"at {height:g} m from {before:.2f} to {after:.2f} m/s ({after / before - 1:+z.1%})"
         for height, before, after in levels
     ]
     return f"Cleaning, merging and filling took the mean {'; '.join(changes)}."

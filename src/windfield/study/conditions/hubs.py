@@ -132,12 +132,11 @@ def site_conditions(
     """At the hubs of the question's sites, whose yield is ``energy``."""
     if not question.fit.is_interpolated:
         return mast_conditions(question.study, energy, law, request, question)
-    hub_height = energy.attrs["hub_height"]
     region = RegionalStorms(question.fit, request)
     sources = question.layers().sources
     rows = []
     pooled: dict[int, StationStorms] = {}
-    for position in range(len(question.sites)):
+    for position, hub_height in enumerate(energy["height"].to_numpy()):
         site = question.sites[position]
         values = _no_extremes(request)
         if storms := region.at(site, sources, hub_height, law):
@@ -160,7 +159,7 @@ def site_conditions(
         told.append(warning("too-short-for-extremes", text))
     if pooled:
         text = (
-            f"A site's extremes are of hourly means at {hub_height:g} m. They follow from the "
+            f"A site's extremes are of hourly means at its hub. They follow from the "
             "nearest stations' storms and the site's mean speed, "
             f"{'in neutral air' if law is None else 'by the given law'}. The ten-minute mean is "
             f"assumed to be {HOUR_TO_TEN_MINUTES} times that."
@@ -232,13 +231,13 @@ def mast_conditions(
 ) -> xr.Dataset:
     """At the hubs above the masts whose yield is ``energy``, or at a question's sites near them."""
     network = study.described
-    hub_height = energy.attrs["hub_height"]
     storms = NetworkStorms.of(network, request)
     complexity = network_complexity(places_of(network))
     rows = []
     used = {}
     told = []
     for row, site in enumerate(energy["site"].to_numpy()):
+        hub_height = float(energy["height"][row])
         name, carried, carried_sd = site, 1.0, 0.0
         if question is not None:
             name, carried, carried_sd = _carried(question, row, hub_height, law)
