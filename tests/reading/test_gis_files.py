@@ -123,6 +123,12 @@ def test_each_site_has_its_own_hub_and_is_saved_for_a_gis(suffix, run, files, tm
     assert again["p50_mwh"].iloc[0] == pytest.approx(alone["sites"][0]["p50_mwh"], rel=1e-4)
 
 
+@pytest.mark.parametrize("separator", ["\t", ", "])
+def test_a_hub_height_is_never_cut_into_a_height(separator, tmp_path):
+    text = "Turbine,Latitude,Longitude,Hub height\nA,52.2,9.5,60\n".replace(",", separator)
+    assert read_sites(write(tmp_path, "a.txt", text)).loc["A", "hub_height"] == 60
+
+
 def test_the_option_overrules_the_sites_hubs_and_says_so(simulated):
     sites = pd.DataFrame({"latitude": [SITE[0]], "longitude": [SITE[1]], "hub_height": [60]})
     found = windfield.energy(simulated, sites, hub_height=90)

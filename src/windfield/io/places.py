@@ -64,7 +64,7 @@ def _covariates(table: Table, columns: Sequence[int]) -> dict[str, np.ndarray]:
         name = re.sub(r"[^a-z0-9]+", "_", table.names[column].lower()).strip("_")
         if name[:1].isalpha() and name not in _RESERVED and not name.startswith("unnamed"):
             try:
-                values = table.numbers(column)
+                values = table.numbers(column, large=True)
             except InputError:
                 continue
             if not np.isnan(values).all():

@@ -79,6 +79,8 @@ def best_header(text: Text, score: Callable[[list[str]], float]) -> Header:
     """
     filled = [n for n, line in enumerate(text.head) if line.strip(',;|\t" ')][:130]
     best, best_rank = Header([""], ",", 0, True), (-1.0, False, 0)
+    # Blanks must not cut up a name such as "Hub height" in a line that has a real separator.
+    settled = set()
     for separator in SEPARATORS:
         if separator != "," and not any(separator in text.head[number] for number in filled):
             continue
@@ -89,6 +91,10 @@ def best_header(text: Text, score: Callable[[list[str]], float]) -> Header:
             if width < 2 or all(re.fullmatch(r"[-+\d.,:/ TZ]*", name) for name in names):
                 continue
             shaped = _fit(rows[index + 1 : index + 21], len(names))
+            if separator == BLANKS and number in settled:
+                continue
+            if shaped and score(names) > 1:
+                settled.add(number)
             rank = (_discounted(score(names), separator, shaped), shaped, min(width, 3))
             if rank > best_rank:
                 numbers = sum(bool(re.fullmatch(r"[-+]?[\d.,]+", name)) for name in names)

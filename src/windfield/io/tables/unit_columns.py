@@ -1,6 +1,7 @@
 """Columns that hold another column's unit, as "Height_Units" does that of "Height"."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -40,7 +41,7 @@ def _conversion(kind: str, unit: str) -> tuple[float, float] | None:
 
 def _described(table: Table, name: str) -> int | None:
     """The column whose unit is in the column of this name."""
-    if not (found := _OF_UNITS.fullmatch(name)):
+    if not (found := _OF_UNITS.fullmatch(unicodedata.normalize("NFKC", name))):
         return None
     stem = found[1] or found[2]
     bare = [re.sub(r"\W|_", "", re.sub(r" ?[(\[].*", "", each)).lower() for each in table.names]
