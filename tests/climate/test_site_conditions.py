@@ -73,7 +73,8 @@ def test_without_ten_minute_values_there_is_no_turbulence(simulated):
         (6, 40, "II"),
         (8.5, 43, "I"),
         (10.1, 40, "S"),
-        (7, 51, "S"),
+        (7, 51, "III T"),
+        (7, 58, "S"),
         (7, np.nan, ""),
     ],
 )

@@ -127,7 +127,7 @@ def test_a_given_roughness_length_says_what_it_does_not_do():
     rough = windfield.energy(stations(), TOP, hub_height=24, roughness_length=0.5)
     assert "does not slow it" in " ".join(rough.attrs["warnings"])
     low = windfield.energy(mast(TOP, 2), hub_height=24, roughness_length=1)
-    assert "2 m was taken as 5 m" in " ".join(low.attrs["warnings"])
+    assert "at 2 m the roughness was taken as 0.4 m" in " ".join(low.attrs["warnings"])
 
 
 def test_storms_take_the_speed_up_of_their_own_direction(terrain, speed_up):

@@ -9,7 +9,7 @@ from windfield.core.messages import option
 def _kinds() -> dict[bytes, tuple[str, str]]:
     """By how each starts."""
     places = f"It can serve as {option('sites')}, {option('stations')} or {option('outline')}."
-    raster = f"A raster can serve as {option('Terrain.dem')} or {option('background')}."
+    raster = f"A raster can serve as {option('Terrain.elevation')} or {option('background')}."
     turbine = f"It can serve as {option('turbine')}."
     table = "Save the table as CSV."
     return {
