@@ -21,6 +21,7 @@ from benchmarks import (
     sources,
     speed,
     stand_ins,
+    wakes,
 )
 from benchmarks.harness import Absent
 from windfield.core.tasks import core_count
@@ -42,6 +43,7 @@ GROUPS = {
         calibration,
         farms,
         masts,
+        wakes,
     )
 } | {"hub": hub_height.CASES}
 CASES = {case.__name__: case for cases in GROUPS.values() for case in cases}

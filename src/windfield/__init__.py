@@ -26,8 +26,10 @@ if TYPE_CHECKING:
     from windfield.api.validate import validate, validate_sites
     from windfield.api.variogram import variogram
     from windfield.core.tasks import cluster
+    from windfield.io.layouts import read_layout
     from windfield.io.rasters import Terrain
     from windfield.io.turbines import read_turbine
+    from windfield.layout import FarmLayout
     from windfield.network.network import Network
     from windfield.network.simulate import simulate
     from windfield.study.assessment import Assessment
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Assessment": "study.assessment",
     "Downloads": "api.download",
+    "FarmLayout": "layout",
     "Model": "study.model",
     "Network": "network.network",
     "Study": "api.study",
@@ -63,6 +66,7 @@ _HOMES = {
     "plot": "api.plot",
     "predict": "api.predict",
     "read": "api.read",
+    "read_layout": "io.layouts",
     "read_turbine": "io.turbines",
     "resource_grid": "api.energy",
     "save": "api.save",
@@ -78,6 +82,7 @@ _HOMES = {
 __all__ = [
     "Assessment",
     "Downloads",
+    "FarmLayout",
     "InputError",
     "Model",
     "Network",
@@ -105,6 +110,7 @@ __all__ = [
     "plot",
     "predict",
     "read",
+    "read_layout",
     "read_turbine",
     "resource_grid",
     "save",

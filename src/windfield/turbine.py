@@ -29,6 +29,9 @@ GREATEST_POWER = 50_000
 _AIR_DENSITIES = (0.5, 1.7)
 # No rotor takes a greater share of the wind's power (Betz, 1920).
 _BETZ_LIMIT = 16 / 27
+# Of modern rotors at their best: the electrical power coefficient, and the thrust coefficient.
+_USUAL_POWER_COEFFICIENT = 0.45
+_USUAL_THRUST = 0.8
 # Curves of low-wind rotors pass 1 near cut-in.
 _MOST_THRUST = 2.5
 # In m/s, of the sum over a Weibull distribution.
@@ -219,6 +222,27 @@ class Turbine:
         return np.asarray(mean_power * HOURS_A_YEAR / 1000)
 
 
+def generic_rotor_diameter(turbine: Turbine) -> float:
+    """In m: the rotor that gives this curve at a usual best power coefficient."""
+    return turbine.smallest_rotor_diameter * float(np.sqrt(_BETZ_LIMIT / _USUAL_POWER_COEFFICIENT))
+
+
+def generic_thrust(turbine: Turbine) -> Array:
+    """Thrust coefficients at the curve's speeds, by momentum theory.
+
+    C_T = 4a(1 − a) is 0.8 up to the speed of the best efficiency. Beyond it, the induction a falls
+    so that 4a(1 − a)² follows the curve's power coefficient.
+    """
+    efficiency = turbine.power / np.maximum(turbine.speed, _SPEED_STEP) ** 3
+    # The foot of a curve is rounded too coarsely to judge by.
+    best = np.argmax(np.where(turbine.power >= 0.2 * turbine.rated_power, efficiency, 0))
+    induction = np.linspace(0, (1 - np.sqrt(1 - _USUAL_THRUST)) / 2, 100)
+    ideal = induction * (1 - induction) ** 2
+    found = np.interp(efficiency / efficiency[best], ideal / ideal[-1], induction)
+    found[:best] = induction[-1]
+    return np.where(turbine.speed >= turbine.limits[0], 4 * found * (1 - found), 0.0)
+
+
 def generic_turbine(name: str) -> Turbine:
     """No maker's machine: ½ρAC_p u³, eased in from 3 m/s and rounded into rated power."""
     rated, diameter, hub_height, coefficient = GENERIC[name]
@@ -231,6 +255,6 @@ def generic_turbine(name: str) -> Turbine:
         f"{option('turbine', form='FILE')}."
     )
     notes = (note("generic-turbine", text),)
-    return Turbine(
-        name, speed, np.round(power, 3), hub_height, notes=notes, rotor_diameter=diameter
-    )
+    power = np.round(power, 3)
+    turbine = Turbine(name, speed, power, hub_height, notes=notes, rotor_diameter=diameter)
+    return replace(turbine, thrust=generic_thrust(turbine))

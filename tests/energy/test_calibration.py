@@ -121,8 +121,44 @@ def mast_with_a_reference(seed):
     return outcomes(world, [0], energy(mast, reference=world.measured([1], slice(None))))
 
 
+@cache
+def farm_power():
+    """Speeds, and the mean power of a row of three by PyWake alone, over all directions."""
+    from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
+    from py_wake.site import UniformSite
+    from py_wake.wind_turbines import WindTurbine
+    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+
+    curves = PowerCtTabular(TURBINE.speed, TURBINE.power, "kW", TURBINE.thrust)
+    model = Niayifar_PorteAgel_2016(UniformSite(ti=0.11), WindTurbine("generic", 115, HUB, curves))
+    power = model([0, 0, 0], [0, 400, 800], ws=TURBINE.speed).Power.mean(["wt", "wd"]).values / 1000
+    return TURBINE.speed, power
+
+
+def farms(seed):
+    """Each turbine's wind differs a little from its farm's, and the wakes from the model's."""
+    world = World(seed, places=11, past_years=1, own_years_sd=0.015)
+    study = windfield.Study(world.measured(range(8), slice(None)))
+    rows = []
+    for place in range(8, 11):
+        latitude, longitude = world.site(place)
+        layout = pd.DataFrame(
+            {"latitude": latitude + 0.0036 * np.arange(3), "longitude": longitude}
+        )
+        farm = study.energy(layout=layout, air_density=1.225).attrs["farm"]
+        own = np.exp(0.015 * world.rng.standard_normal((3, 1)))
+        speed = own * world.at_height(place, HUB)[world.past :]
+        free = TURBINE.output(speed).mean()
+        lost = free - np.interp(speed, *farm_power(), left=0, right=0).mean()
+        gross = 3 * 8.76 * (free - lost * (1 + 0.25 * world.rng.standard_normal()))
+        true = gross * NET_SHARE * np.exp(LOSS_SD * world.rng.standard_normal())
+        rows.append([true, farm["p50_mwh"], farm["p90_mwh"]])
+    return rows
+
+
 @pytest.mark.parametrize(
-    ("case", "worlds"), [(sites, 70), (sites_with_a_campaign, 60), (mast_with_a_reference, 200)]
+    ("case", "worlds"),
+    [(sites, 70), (sites_with_a_campaign, 60), (mast_with_a_reference, 200), (farms, 50)],
 )
 def test_p50_is_exceeded_half_the_time_and_p90_nine_times_in_ten(case, worlds, monkeypatch):
     # The cross-validation error only goes with the result, and would take a third of the time.

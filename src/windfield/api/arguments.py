@@ -10,13 +10,18 @@ import pandas as pd
 from windfield.climate.extremes.records import METHODS
 from windfield.core.checks import check_between, check_choice
 from windfield.core.errors import InputError
-from windfield.core.messages import note, option
+from windfield.core.messages import code_of, note, option
 from windfield.energy_yield.installation import Installation
-from windfield.energy_yield.losses import LOSSES
+from windfield.energy_yield.losses import LOSSES, without_wake_loss
+from windfield.farm.wakes import require_wake_model
 from windfield.height.laws import given_law
+from windfield.io.layouts import LayoutLike, read_layout
+from windfield.io.places import SitesLike, read_sites
 from windfield.io.turbines import TurbineLike, read_turbine
+from windfield.layout import FarmLayout
 from windfield.network.network import Network
 from windfield.study.conditions.stations import DESIGN_PERIOD, Request, measured_quantity
+from windfield.turbine import Turbine
 
 
 def checked(network: Network) -> Network:
@@ -34,6 +39,30 @@ def as_list(given: Any) -> list[Any]:
     return [given] if np.isscalar(given) else list(given)
 
 
+def _own_hub_heights(sites: pd.DataFrame | None, hub_height: float | None) -> pd.Series:
+    """The column is taken out of the ``sites``. It holds unless the argument is given."""
+    if sites is None or "hub_height" not in sites:
+        return pd.Series(dtype=float)
+    own = sites.pop("hub_height").dropna()
+    if hub_height is None:
+        return own
+    if (own != hub_height).any():
+        text = f"{option('hub_height')} overrules the sites' own hub heights."
+        sites.attrs["notes"] = [*sites.attrs.get("notes", []), note("hubs-overruled", text)]
+    return own[:0]
+
+
+def _on_tower(turbine: Turbine, *heights: float | None) -> Turbine:
+    """At the first of these hub heights in m that is known, or else at its own."""
+    height = next((h for h in (*heights, turbine.hub_height) if pd.notna(h)), None)
+    if height is None:
+        raise InputError(
+            f"The power curve of {turbine.name} has no hub height. Give {option('hub_height')}."
+        )
+    check_between(option("hub_height"), height, 2, 300)
+    return turbine if height == turbine.hub_height else replace(turbine, hub_height=float(height))
+
+
 def read_installation(
     turbine: TurbineLike,
     hub_height: float | None,
@@ -42,30 +71,69 @@ def read_installation(
     roughness_length: float | None,
     air_density: float | None,
     sites: pd.DataFrame | None = None,
+    layout: FarmLayout | None = None,
 ) -> Installation:
-    """The turbine on its tower, from the arguments of :func:`windfield.energy`.
+    """The turbines on their towers, from the arguments of :func:`windfield.energy`.
 
-    The column ``hub_height`` is taken out of the ``sites``. It holds unless the argument is given.
+    With a ``layout``, the ``sites`` are its own, as :func:`places_and_layout` gives them.
     """
-    own = pd.Series(dtype=float)
-    if sites is not None and "hub_height" in sites:
-        own = sites.pop("hub_height").dropna()
-        if hub_height is not None and (own != hub_height).any():
-            text = f"{option('hub_height')} overrules the sites' own hub heights."
-            sites.attrs["notes"] = [*sites.attrs.get("notes", []), note("hubs-overruled", text)]
-        if hub_height is not None:
-            own = own[:0]
-        elif len(own) == len(sites):
-            hub_height = float(own.mode().max())
-    curve = read_turbine(turbine, hub_height=hub_height)
-    if curve.hub_height is None:
-        raise InputError(
-            f"The power curve of {curve.name} has no hub height. Give {option('hub_height')}."
-        )
+    own = _own_hub_heights(sites, hub_height)
+    usual_height = hub_height
+    if sites is not None and len(own) == len(sites) > 0:
+        usual_height = float(own.mode().max())
     law = given_law(shear, roughness_length)
-    by_site = {str(name): replace(curve, hub_height=height) for name, height in own.items()}
     losses = LOSSES if losses is None else losses
-    return Installation(curve, curve.hub_height, losses, law, air_density, by_site)
+    if layout is None:
+        curve = _on_tower(read_turbine(turbine, hub_height=usual_height))
+        by_site = {str(name): _on_tower(curve, height) for name, height in own.items()}
+        return Installation(curve, curve.hub_height or 0, losses, law, air_density, by_site)
+
+    names = layout.sites.index
+    is_typed = all(name in layout.turbines for name in names)
+    curve = (
+        layout.turbines[names[0]] if is_typed else read_turbine(turbine, hub_height=usual_height)
+    )
+    by_site = {
+        name: _on_tower(layout.turbines.get(name, curve), hub_height, own.get(name))
+        for name in names
+    }
+    first = by_site[names[0]]
+    for name, place in layout.neighbours.iterrows():
+        neighbour = layout.turbines.get(name, first)
+        heights = place.get("hub_height"), neighbour.hub_height, first.hub_height
+        by_site[name] = _on_tower(neighbour, *heights)
+    if turbine is None and any(code_of(text) == "type-without-curve" for text in layout.messages):
+        raise InputError(
+            "The layout names a turbine type that has no power curve. Give that with "
+            f"{option('turbine', form='FILE')}, or put a file of the type's name beside the layout."
+        )
+    losses, wake_loss = without_wake_loss(losses)
+    if wake_loss is None:
+        require_wake_model()
+    height = float(pd.Series([by_site[name].hub_height for name in names]).mode().max())
+    usual = _on_tower(first, height)
+    return Installation(usual, height, losses, law, air_density, by_site, layout, wake_loss)
+
+
+def places_and_layout(
+    sites: SitesLike, layout: LayoutLike
+) -> tuple[pd.DataFrame, FarmLayout | None]:
+    """The places to estimate at: the sites, or else a layout's own turbines."""
+    places = read_sites(sites)
+    if layout is None:
+        return places, None
+    if len(places):
+        raise InputError(f"Give {option('sites')} or {option('layout')}, and not both.")
+    farm = read_layout(layout)
+    places = farm.sites.copy()
+    places.attrs["notes"] = list(farm.messages)
+    return places, farm
+
+
+def series_seed(series: bool, seed: int) -> int | None:
+    """None unless a series is to be drawn."""
+    check_between(option("seed"), seed, 0, 2**63)
+    return seed if series else None
 
 
 def extremes_request(

@@ -15,6 +15,7 @@ from windfield.core.messages import option
 from windfield.geo.grid import Box
 from windfield.geo.region import Outline
 from windfield.io.atomic import staging
+from windfield.io.layouts import LayoutLike
 from windfield.io.places import SitesLike
 from windfield.io.rasters import Terrain
 from windfield.io.sources import PathLike
@@ -55,6 +56,7 @@ def assess(
     atlas: AtlasLike = None,
     atlas_height: float | None = None,
     download: bool | PathLike = False,
+    layout: LayoutLike = None,
 ) -> Assessment:
     """Run every step, for the region and for each site. :func:`save` writes the report.
 

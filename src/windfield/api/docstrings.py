@@ -30,6 +30,11 @@ PARAMETERS = {
     "outline": "A file from a GIS or Google Earth, or parsed GeoJSON, to clip the grid to.",
     "turbine": """A :class:`Turbine`, a file of its power curve, or a generic name such as
         "generic-900kw"; else "generic-3mw".""",
+    "layout": """In place of sites, the turbines of one farm: a file, a table, or what
+        :func:`read_layout` gives. It needs PyWake. A loss named "wake" stands for the model's.""",
+    "series": """Whether to add ``series``: one realistic draw of hourly net capacity factors, by
+        ``site`` and ``time``, over the record and any reference. A farm has ``farm_series``
+        too.""",
     "hub_height": "In m above ground; else the turbine's own.",
     "losses": """Shares from 0 to 1 by name, in place of availability 0.03, electrical 0.02,
         performance 0.02 and environment 0.01.""",
@@ -104,8 +109,9 @@ RESULTS = {
     "energy": """xarray.Dataset
         By ``site``: the net ``p50_mwh``, ``p75_mwh`` and ``p90_mwh`` a year, as the mean of twenty
         years, and the same for one year; ``capacity_factor``; ``hub_speed`` (m/s); and the
-        uncertainty by ``source``. docs/results.md lists the rest, and docs/methods.md has the
-        equations.""",
+        uncertainty by ``source``. A layout adds ``wake_loss``, and its totals as ``attrs["farm"]``.
+        Other sites' sum is ``attrs["portfolio"]``. docs/results.md lists the rest, and
+        docs/methods.md has the equations.""",
     "extremes": """xarray.Dataset
         By ``station`` at each sensor's height, or by ``site`` at the hub: ``v50`` with its 90%
         interval from ``v50_low`` to ``v50_high``, as means over the ``averaging_time`` (s);

@@ -5,7 +5,13 @@ from collections.abc import Mapping, Sequence
 import xarray as xr
 
 from windfield.api import docstrings
-from windfield.api.arguments import as_list, checked, read_installation
+from windfield.api.arguments import (
+    as_list,
+    checked,
+    places_and_layout,
+    read_installation,
+    series_seed,
+)
 from windfield.api.backgrounds import AtlasLike
 from windfield.api.completing import Inputs, completed
 from windfield.api.docstrings import documented
@@ -16,7 +22,8 @@ from windfield.core.errors import InputError
 from windfield.core.messages import option
 from windfield.core.tasks import serial_blas
 from windfield.geo.grid import Box
-from windfield.io.places import SitesLike, read_sites
+from windfield.io.layouts import LayoutLike
+from windfield.io.places import SitesLike
 from windfield.io.rasters import Terrain
 from windfield.io.sources import PathLike
 from windfield.io.turbines import TurbineLike
@@ -51,12 +58,16 @@ def energy(
     terrain: Terrain | None = None,
     campaign: Network | None = None,
     download: bool | PathLike = False,
+    layout: LayoutLike = None,
+    series: bool = False,
+    seed: int = 0,
 ) -> xr.Dataset:
     """The annual yield of a turbine at sites, or else at the stations and masts.
 
     P50 = 8,760 h × Π(1 − loss) × the long-term mean of P(u, ρ), for the power curve P in the median
     wind u at the hub. P75 and P90 allow for the uncertainty of the site's mean speed, the long
-    term, the years to come, the vertical extrapolation, the measurements and the losses.
+    term, the years to come, the vertical extrapolation, the measurements and the losses. The
+    turbines of a ``layout`` also lose to each other's wakes.
 
     Examples
     --------
@@ -66,9 +77,9 @@ def energy(
     >>> round(found["p50_mwh"].item(), -2), round(found["p90_mwh"].item(), -2)
     (3800.0, 1700.0)
     """
-    places = read_sites(sites)
+    places, farm = places_and_layout(sites, layout)
     installation = read_installation(
-        turbine, hub_height, losses, shear, roughness_length, air_density, places
+        turbine, hub_height, losses, shear, roughness_length, air_density, places, farm
     )
     if places.empty and campaign is not None:
         raise InputError(
@@ -93,7 +104,7 @@ def energy(
         chosen,
         terrain=given.terrain,
         campaign=campaign,
-        site=sites,
+        site=sites if farm is None else farm.sites,
         reference=given.reference,
         long_term=long_term,
         background=given.background,
@@ -102,7 +113,8 @@ def energy(
         atlas=given.atlas,
         atlas_height=atlas_height,
     )
-    return published(study._energy(places, installation, neighbours=network).energy)
+    found = study._energy(places, installation, network, series_seed(series, seed))
+    return published(found.energy)
 
 
 @documented(

@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from windfield.api.docstrings import documented
+from windfield.api.windio import write_windio
 from windfield.core.errors import InputError
 from windfield.core.progress import step
 from windfield.core.tasks import aside, serial_blas
@@ -18,6 +19,7 @@ from windfield.io.atomic import replacing, staging
 from windfield.io.cf import GRID_MAPPING
 from windfield.io.feature_tables import write_places
 from windfield.io.grids import write_geotiff, write_grid_netcdf
+from windfield.io.markup import YAML_SUFFIXES
 from windfield.io.netcdf import load_netcdf, network_dataset, network_from, write_netcdf
 from windfield.io.sources import (
     ASSESSMENT_FILES,
@@ -50,6 +52,8 @@ def check_suffix(path: PathLike, *suffixes: str) -> str:
 
 def result_table(data: xr.Dataset) -> pd.DataFrame:
     """A row for each station or site, and for each period or time that it has."""
+    if "series" in data.data_vars:
+        data = data.drop_dims("time")
     order = ("site", "station", "variogram", "bin", "period", "time", "direction")
     dims = [dim for dim in order if dim in data.dims]
     names = [name for name, values in data.items() if set(values.dims) <= set(dims)]
@@ -64,6 +68,15 @@ def result_table(data: xr.Dataset) -> pd.DataFrame:
     if data.attrs.get("simulated"):
         table["data"] = np.array("simulated", object)
     return table
+
+
+def series_table(energy: xr.Dataset) -> pd.DataFrame:
+    """The drawn capacity factors by time, with a column for each site and for any farm."""
+    factors = energy["series"].to_numpy().T.astype(float)
+    table = pd.DataFrame(factors, energy["time"].to_index(), energy["site"].to_numpy())
+    if "farm_series" in energy:
+        table["farm total" if "farm" in table else "farm"] = energy["farm_series"].to_numpy()
+    return table.rename(columns={"time": "time (site)"})
 
 
 def _place_table(data: xr.Dataset) -> pd.DataFrame:
@@ -95,12 +108,14 @@ def _write_dataset(data: xr.Dataset, path: Path) -> None:
     if "latitude" in data.dims:
         write_map(data, path)
         return
-    suffixes = [".wrg"] if "x" in data.dims else [".csv", ".tab", *GIS_SUFFIXES]
+    suffixes = [".wrg"] if "x" in data.dims else [".csv", ".tab", *GIS_SUFFIXES, *YAML_SUFFIXES]
     suffix = check_suffix(path, ".nc", *suffixes)
     if suffix == ".nc":
         write_netcdf(data, "result", path)
     elif suffix == ".csv":
         write_csv(result_table(data), path)
+    elif suffix in YAML_SUFFIXES:
+        write_windio(data, path)
     elif suffix in GIS_SUFFIXES:
         write_places(_place_table(data), path)
     else:
@@ -165,8 +180,8 @@ def write_assessment(assessment: Assessment, folder: Path) -> None:
 @documented(
     result="""A network (.nc, .csv), a model (.nc), a gridded map (.tif, .nc), a resource grid
         (.wrg, .nc), another dataset (.csv, .nc; its places as .geojson, .kml or .gpkg; .tab for
-        one place's climate or energy), a validation (.json), or an assessment. A dataset or a
-        validation written to .html gives a page of its figures.""",
+        one place's climate or energy; windIO's .yaml for a farm), a validation (.json), or an
+        assessment. A dataset or a validation written to .html gives a page of its figures.""",
     path="The file, or for an assessment the folder.",
     inputs="Files and folders that must not be written over.",
 )

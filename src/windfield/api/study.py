@@ -10,7 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from windfield.api import docstrings
-from windfield.api.arguments import as_list, extremes_request, read_installation
+from windfield.api.arguments import (
+    as_list,
+    extremes_request,
+    places_and_layout,
+    read_installation,
+    series_seed,
+)
 from windfield.api.backgrounds import AtlasLike, with_backgrounds
 from windfield.api.completing import Inputs, completed
 from windfield.api.docstrings import documented
@@ -30,6 +36,7 @@ from windfield.geo.region import Outline
 from windfield.height.laws import given_law
 from windfield.io.atomic import replacing
 from windfield.io.features import read_region
+from windfield.io.layouts import LayoutLike
 from windfield.io.measured_sites import read_measured_sites
 from windfield.io.places import SitesLike, read_sites
 from windfield.io.rasters import Terrain
@@ -52,7 +59,7 @@ from windfield.network.spatial import MIN_POSITIONS, require_interpolation
 from windfield.study.assessment import Assessment, assess, assess_stations, with_conditions
 from windfield.study.conditions.hubs import mast_conditions, site_conditions, why_no_conditions
 from windfield.study.conditions.stations import RETURN_PERIODS, Request
-from windfield.study.energy import Detail, Yields, site_energy, station_energy
+from windfield.study.energy import site_energy, station_energy
 from windfield.study.fitted import Question
 from windfield.study.maps import GridMap, grid_attrs, grid_for, hub_layers, map_at_sites, map_attrs
 from windfield.study.mast_parts import with_masts
@@ -60,6 +67,7 @@ from windfield.study.model import Model
 from windfield.study.resource_grid import resource_grid
 from windfield.study.series import filled_series, site_attrs, site_series
 from windfield.study.site_scores import site_scores
+from windfield.study.yields import Detail, Yields
 from windfield.validation.folds import make_folds
 from windfield.validation.results import Validation
 
@@ -282,6 +290,9 @@ class Study:
         shear: float | None = None,
         roughness_length: float | None = None,
         air_density: float | None = None,
+        layout: LayoutLike = None,
+        series: bool = False,
+        seed: int = 0,
     ) -> xr.Dataset:
         """The annual yield of a turbine at sites, or else at the stations and masts.
 
@@ -293,14 +304,19 @@ class Study:
         >>> round(found["capacity_factor"].item(), 2)
         0.45
         """
-        places = read_sites(sites)
+        places, farm = places_and_layout(sites, layout)
         installation = read_installation(
-            turbine, hub_height, losses, shear, roughness_length, air_density, places
+            turbine, hub_height, losses, shear, roughness_length, air_density, places, farm
         )
-        return published(self._energy(places, installation, self._input).energy)
+        found = self._energy(places, installation, self._input, series_seed(series, seed))
+        return published(found.energy)
 
     def _energy(
-        self, sites: pd.DataFrame, installation: Installation, neighbours: Network
+        self,
+        sites: pd.DataFrame,
+        installation: Installation,
+        neighbours: Network,
+        seed: int | None = None,
     ) -> Yields:
         """Without sites, the ``neighbours`` serve the stations as a reference."""
         self._input.require_series("Energy")
@@ -310,16 +326,22 @@ class Study:
                     f"{option('campaign')} belongs to a site. Give {option('sites')}, or name "
                     "it among the inputs."
                 )
-            return station_energy(self._fitted, installation, neighbours)
-        return self._site_energy(sites, installation)
+            return station_energy(self._fitted, installation, neighbours, seed=seed)
+        return self._site_energy(sites, installation, seed=seed)
 
     def _site_energy(
-        self, sites: pd.DataFrame, installation: Installation, detail: Detail = "energy"
+        self,
+        sites: pd.DataFrame,
+        installation: Installation,
+        detail: Detail = "energy",
+        seed: int | None = None,
     ) -> Yields:
         question = self._question(sites, hub_height=installation.hub_height)
         layers = question.layers()
-        found, winds = site_energy(question, layers, installation, detail)
-        found.energy.attrs = joined(site_attrs(question, layers.method, winds), found.energy.attrs)
+        found, opinions = site_energy(question, layers, installation, detail, seed)
+        found.energy.attrs = joined(
+            site_attrs(question, layers.method, opinions), found.energy.attrs
+        )
         return found
 
     def _question(
@@ -484,6 +506,7 @@ class Study:
         shear: float | None = None,
         roughness_length: float | None = None,
         air_density: float | None = None,
+        layout: LayoutLike = None,
     ) -> Assessment:
         """Every answer, for the region and for each site.
 
@@ -496,9 +519,9 @@ class Study:
         >>> study.assess((56.3, 8.8), cell=30).energy["site"].values.tolist()
         ['site1']
         """
-        places = read_sites(sites)
+        places, farm = places_and_layout(sites, layout)
         installation = read_installation(
-            turbine, hub_height, losses, shear, roughness_length, air_density, places
+            turbine, hub_height, losses, shear, roughness_length, air_density, places, farm
         )
         return self._assess(places, installation, height, extent, cell, outline)
 
@@ -540,5 +563,9 @@ def ask_once(question: Callable[..., Answer], arguments: dict[str, Any]) -> Answ
     of_question = inspect.signature(question).parameters.keys()
     of_study = inspect.signature(Study).parameters.keys() - of_question - {"options"}
     settings = {name: value for name, value in arguments.items() if name in of_study}
-    study = Study(**settings, site=arguments["sites"], **arguments.get("options", {}))
+    site = arguments["sites"]
+    if arguments.get("layout") is not None:
+        site, farm = places_and_layout(site, arguments["layout"])
+        arguments = arguments | {"layout": farm}
+    study = Study(**settings, site=site, **arguments.get("options", {}))
     return question(study, **{name: arguments[name] for name in of_question & arguments.keys()})

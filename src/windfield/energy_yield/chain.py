@@ -19,7 +19,7 @@ from windfield.energy_yield.long_term import LongTermSample, long_term_sample
 from windfield.energy_yield.reference import Correction, Reference
 from windfield.energy_yield.representativeness import Representativeness, representativeness
 from windfield.energy_yield.uncertainty import SpeedBudget, Uncertainty
-from windfield.energy_yield.yields import HubWind, annual_yield, calm_spells
+from windfield.energy_yield.yields import HubWind, YieldRisk, annual_yield, calm_spells
 from windfield.geo.places import Places
 from windfield.height.constants import LEAST_HEIGHT_IN_ROUGHNESS
 from windfield.height.hourly import monthly_factors, through_the_year
@@ -67,7 +67,8 @@ class WindAtHub:
     """The wind behind a yield. Member i of the ``long_term`` is the record's time ``source[i]``.
 
     ``correction`` leads from the record to the long term, whose mean is ``weighed``. ``mean_sd`` is
-    that mean's standard deviation with the measurement's, as a share.
+    that mean's standard deviation with the measurement's, as a share. ``mcp`` is the record's
+    pairing with a reference, if there is one.
     """
 
     record: WindRecord
@@ -76,6 +77,12 @@ class WindAtHub:
     correction: LongTerm
     weighed: Weighed
     mean_sd: float
+    mcp: Correction | None
+
+    @property
+    def median(self) -> HubWind:
+        """The long term in the median wind, in which P50 is taken."""
+        return replace(self.long_term, speed=self.long_term.speed.times(self.weighed.to_median[0]))
 
 
 @dataclass(frozen=True)
@@ -92,6 +99,7 @@ class PlaceYield:
     notes: list[Message]
     warnings: list[Message]
     wind: WindAtHub | None
+    risk: YieldRisk
 
     def tell(self, messages: Iterable[Message]) -> None:
         """Add each message to the notes or the warnings, by its severity."""
@@ -248,9 +256,12 @@ def place_yield(
     mean_wind = HubWind(at_hub, sample.weights, sample.months, hours, network.step, density)
 
     # Energy is far from linear in speed, so P50 is taken in the median wind.
-    median_wind = replace(mean_wind, speed=at_hub.times(weighed.to_median[0]))
     speed_budget = _speed_budget(record, weighed, period)
-    values = annual_yield(median_wind, speed_budget, installation.turbine, installation.losses)
+    mean_sd = speed_budget.of_long_term_mean
+    wind = WindAtHub(record, mean_wind, sample.source, long_term, weighed, mean_sd, correction)
+    values, risk = annual_yield(
+        wind.median, speed_budget, installation.turbine, installation.losses
+    )
 
     # What goes with it.
     rise = hub_speed / long_term_base
@@ -278,6 +289,4 @@ def place_yield(
         notes.append(_correction_note(name, correction, factor))
     warnings = [*period.warnings, *_low_height_warnings(record, installation)]
     warnings += _fallback_warnings(reference, correction)
-    mean_sd = speed_budget.of_long_term_mean
-    wind = WindAtHub(record, mean_wind, sample.source, long_term, weighed, mean_sd)
-    return PlaceYield(name, record.ground, values, notes, warnings, wind)
+    return PlaceYield(name, record.ground, values, notes, warnings, wind, risk)

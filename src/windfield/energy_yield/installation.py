@@ -7,6 +7,7 @@ from windfield.core.checks import check_between
 from windfield.core.messages import option
 from windfield.geo.places import Places
 from windfield.height.laws import ShearLaw
+from windfield.layout import FarmLayout
 from windfield.turbine import Turbine
 
 
@@ -15,7 +16,8 @@ class Installation:
     """``hub_height`` is in m, and ``losses`` are shares by name.
 
     ``shear_law`` and ``air_density`` (kg/m³) are None unless the user states them. ``by_site``
-    has the turbines, each with its hub height, of the sites that have their own.
+    has the turbines, each with its hub height, of the sites that have their own. With a
+    ``layout`` the sites form one farm, whose ``given_wake_loss`` may stand for the wake model.
     """
 
     turbine: Turbine
@@ -24,10 +26,13 @@ class Installation:
     shear_law: ShearLaw | None = None
     air_density: float | None = None
     by_site: Mapping[str, Turbine] = field(default_factory=dict)
+    layout: FarmLayout | None = None
+    given_wake_loss: float | None = None
 
     def __post_init__(self) -> None:
         check_between(option("hub_height"), self.hub_height, 2, 300)
         check_between(option("air_density"), self.air_density, 0.5, 1.6)
+        check_between("The share lost to wakes", self.given_wake_loss, 0, 0.99)
         for name, loss in self.losses.items():
             check_between(f"The share lost to {name}", loss, 0, 0.99)
 

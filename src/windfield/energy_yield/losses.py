@@ -1,5 +1,6 @@
 """Losses: from the gross energy of a power curve to the net energy that is delivered."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,6 +11,15 @@ LOSSES = {"availability": 0.03, "electrical": 0.02, "performance": 0.02, "enviro
 # Assumed standard deviations, as shares.
 POWER_CURVE_SD = 0.03  # of the energy from a maker's power curve
 LOSSES_SD = 0.3  # of the total loss
+# The names under which users give the loss that a wake model would find.
+_WAKE_LOSS = r"(?i)(internal|total)?[ _-]*(wakes?|array)[ _-]*(loss(es)?|effects?)?"
+
+
+def without_wake_loss(losses: Mapping[str, float]) -> tuple[dict[str, float], float | None]:
+    """The other losses, and any by wakes as a share."""
+    of_wakes = {name: loss for name, loss in losses.items() if re.fullmatch(_WAKE_LOSS, name)}
+    others = {name: loss for name, loss in losses.items() if name not in of_wakes}
+    return others, 1 - net_share(of_wakes) if of_wakes else None
 
 
 def net_share(losses: Mapping[str, float]) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -80,27 +81,41 @@ def _energy_response(
     return response
 
 
-def _exceedances(
-    p50: float,
-    response: Callable[[Array], Array],
-    speed_budget: SpeedBudget,
-    loss_sd: float,
-) -> dict[str, Any]:
-    """P50, P75 and P90 in MWh a year, and the budget behind them, for a lifetime and one year."""
-    lower, higher = response(np.array([1 - _NUDGE, 1 + _NUDGE]))
-    sensitivity = float((higher - lower) / (2 * _NUDGE))
-    values: dict[str, Any] = {}
-    for span, years in (("", LIFETIME_YEARS), ("_1yr", 1)):
-        sources = speed_budget.over(years)
-        speed_sd = float(np.linalg.norm(sources))
-        p75, p90 = p50 * exceeded(response, speed_sd, loss_sd, (0.75, 0.9))
-        values |= {f"p50{span}_mwh": p50, f"p75{span}_mwh": p75, f"p90{span}_mwh": p90}
-        values[f"uncertainty_energy{span}"] = np.append(abs(sensitivity) * sources, loss_sd)
-    return values | {
-        "sensitivity": sensitivity,
-        "uncertainty_speed": np.append(speed_budget.over(LIFETIME_YEARS), np.nan),
-        "uncertainty_estimated": np.array([*speed_budget.estimated, False]),
-    }
+@dataclass(frozen=True)
+class YieldRisk:
+    """A ``p50`` in MWh a year, with all that makes it uncertain.
+
+    ``response`` leads from a factor on every speed to that on the energy. ``loss_sd`` is the
+    standard deviation of net over gross energy, as a share.
+    """
+
+    p50: float
+    response: Callable[[Array], Array]
+    speed_budget: SpeedBudget
+    loss_sd: float
+
+    @cached_property
+    def sensitivity(self) -> float:
+        """The percent of energy for each percent of speed."""
+        lower, higher = self.response(np.array([1 - _NUDGE, 1 + _NUDGE]))
+        return float((higher - lower) / (2 * _NUDGE))
+
+    def exceedances(self) -> dict[str, Any]:
+        """P50, P75 and P90, and the budget behind them, for a lifetime and for one year."""
+        budget, p50 = self.speed_budget, self.p50
+        values: dict[str, Any] = {}
+        for span, years in (("", LIFETIME_YEARS), ("_1yr", 1)):
+            sources = budget.over(years)
+            speed_sd = float(np.linalg.norm(sources))
+            p75, p90 = p50 * exceeded(self.response, speed_sd, self.loss_sd, (0.75, 0.9))
+            values |= {f"p50{span}_mwh": p50, f"p75{span}_mwh": p75, f"p90{span}_mwh": p90}
+            in_energy = abs(self.sensitivity) * sources
+            values[f"uncertainty_energy{span}"] = np.append(in_energy, self.loss_sd)
+        return values | {
+            "sensitivity": self.sensitivity,
+            "uncertainty_speed": np.append(budget.over(LIFETIME_YEARS), np.nan),
+            "uncertainty_estimated": np.array([*budget.estimated, False]),
+        }
 
 
 def _operating_shares(speeds: Array, wind: HubWind, turbine: Turbine) -> dict[str, float]:
@@ -132,8 +147,8 @@ def annual_yield(
     speed_budget: SpeedBudget,
     turbine: Turbine,
     losses: Mapping[str, float],
-) -> dict[str, Any]:
-    """The yield in the median ``wind`` and its uncertainty, by the names of the results."""
+) -> tuple[dict[str, Any], YieldRisk]:
+    """The yield in the median ``wind`` by the names of the results, and its uncertainty."""
     speeds = wind.members()
     power = turbine.output(speeds, wind.density).mean(axis=0)
     gross = power @ wind.weights * MWH_A_YEAR_PER_KW
@@ -142,15 +157,17 @@ def annual_yield(
 
     density = float(wind.density @ wind.weights)
     response = _energy_response(speeds, wind.weights, density, turbine)
-    return {
+    risk = YieldRisk(net, response, speed_budget, loss_uncertainty(losses))
+    values = {
         "gross_mwh": gross,
         "net_mwh": net,
-        **_exceedances(net, response, speed_budget, loss_uncertainty(losses)),
+        **risk.exceedances(),
         "capacity_factor": net / (turbine.rated_power * MWH_A_YEAR_PER_KW),
         "air_density": density,
         **_operating_shares(speeds, wind, turbine),
         **_through_year_and_day(power * kept, wind),
     }
+    return values, risk
 
 
 def calm_spells(

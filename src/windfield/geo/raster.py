@@ -141,6 +141,13 @@ class Raster:
             values[unknown] = self.at(cells[:, unknown])
         return np.asarray(values.reshape(points.shape[1:]))
 
+    def in_cells(self, cells: Array) -> Array:
+        """The value of the very cell that each position lies in; NaN outside."""
+        last = np.array(self.values.shape)[:, None] - 1
+        inside = ((cells >= -0.5) & (cells < last + 0.5)).all(axis=0)
+        rows, columns = np.floor(np.clip(cells, 0, last) + 0.5).astype(int)
+        return np.where(inside, self.values[rows, columns], np.nan)
+
     def at(self, cells: Array) -> Array:
         """Bilinear values, from the known cells around each position; NaN outside."""
         last = np.array(self.values.shape)[:, None] - 1

@@ -10,10 +10,14 @@ from windfield.geo.corridors import corridors
 from windfield.geo.places import GROUND_SCALES, ROUGH_SCALES, RUGGED_SCALES, Places
 from windfield.geo.raster import Raster
 from windfield.geo.relief import Relief
+from windfield.geo.sphere import Positions
 from windfield.geo.upwind import fetch_log_roughness, upwind_log_roughness
+from windfield.geo.water import MASK_CELL_KM, is_water
 
 # Larger cells cannot tell whether a place lies in a wood, or how far behind its edge.
 COARSEST_FETCH_KM = 0.6
+# In m. Sand and snow are rougher than this, and legends give water 0.0002 to 0.001 m.
+SMOOTHEST_GROUND = 0.002
 
 
 def _with_relief(places: Places, ground: Raster) -> Places:
@@ -77,6 +81,15 @@ class LoadedTerrain:
     def has_rasters(self) -> bool:
         """Whether there is more than the water mask."""
         return bool(self.ground or self.log_roughness or self.others)
+
+    def shows_water(self, places: Positions) -> Array:
+        """Whether each place is on water: by a roughness raster, and else by the world's mask."""
+        by_mask = is_water(places.latitude, places.longitude)
+        raster = self.log_roughness
+        if raster is None or min(raster.cell_km) > MASK_CELL_KM:
+            return by_mask
+        mapped = raster.in_cells(raster.cells_of(places))
+        return np.where(np.isnan(mapped), by_mask, mapped < np.log(SMOOTHEST_GROUND))
 
     def describe_for_hills(self, places: Places) -> Places:
         """The places with no more than the flow over hills needs."""

@@ -13,6 +13,7 @@ from windfield.core.arrays import Array, distinct
 from windfield.geo.sphere import KM_PER_DEGREE, Positions, parallel_scale
 
 CELLS_PER_DEGREE = 48
+MASK_CELL_KM = KM_PER_DEGREE / CELLS_PER_DEGREE
 _COLUMNS = 360 * CELLS_PER_DEGREE
 _ROWS = 180 * CELLS_PER_DEGREE
 _LAND = 1

@@ -272,3 +272,11 @@ SAME_MODEL_CORRELATION = 0.7
 # Assumed. A model's grid smooths summits, while shelter only slows a sensor. So a model that lies
 # more than this many SD below the measurements has missed the place, and its error is widened.
 MISSED_BY_MODEL_SDS = 1.4
+
+# Errors that hubs share, as (share of the variance, km over which its correlation falls to 1/e).
+# Assumed. Those of a mean speed: of the whole method, of the region, and of the nearest ground.
+MEAN_ERROR_SCALES = ((0.3, float("inf")), (0.65, 50.0), (0.05, 1.0))
+# Of single hours. The second share is fitted to the turbines of one farm (`la_haute_borne`).
+HOURLY_ERROR_SCALES = ((0.87, 20.0), (0.13, 0.15))
+# Assumed. Windy and calm years are as wide as the tracks of storms.
+WEATHER_SCALES = ((1.0, 1000.0),)

@@ -1,5 +1,6 @@
 """How far a sensor speaks for the ground around it. The higher it stands, the farther."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -36,6 +37,12 @@ def exposure_radii(stations: Places) -> Array:
 def shared_surroundings(places: Positions) -> Array:
     """The correlation, place × place, of an error that comes from the ground around each."""
     return np.asarray(np.exp(-distances_km(places, places) / constants.SURROUNDINGS_KM))
+
+
+def shared_aloft(places: Positions, scales: Iterable[tuple[float, float]]) -> Array:
+    """The correlation Σ share × exp(−distance / km), place × place, for (share, km) ``scales``."""
+    apart = distances_km(places, places)
+    return np.asarray(sum(share * np.exp(-apart / km) for share, km in scales))
 
 
 def at_measured_height(places: Places, stations: Places) -> Places:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from windfield.climate import iec
+from windfield.report.blocks import energy_form
 
 # The field's names for those values of the ``source`` coordinate that differ from them.
 _SOURCE_NAMES = {
@@ -52,6 +53,28 @@ def losses_text(losses: Mapping[str, float]) -> str:
     """Losses, given as shares, in the form "availability 3%, electrical 2%"."""
     parts = [f"{name} {100 * share:.3g}%" for name, share in losses.items()]
     return ", ".join(parts) or "none"
+
+
+def _exceedances_text(total: Mapping[str, Any]) -> str:
+    form = energy_form(total["p50_mwh"])
+    return (
+        f"P50 {total['p50_mwh']:{form}} and P90 {total['p90_mwh']:{form}} MWh a year, at a "
+        f"capacity factor of {total['capacity_factor']:.0%}"
+    )
+
+
+def farm_text(farm: Mapping[str, Any]) -> str:
+    """A farm's total in one sentence."""
+    size = f"{farm['turbines']} turbine{'s' * (farm['turbines'] > 1)}, {farm['rated_kw']:,.0f} kW"
+    return (
+        f"The farm ({size}): {_exceedances_text(farm)}, after a wake loss of "
+        f"{farm['wake_loss']:.1%}."
+    )
+
+
+def portfolio_text(total: Mapping[str, Any]) -> str:
+    """The sum of several sites in one sentence."""
+    return f"All the sites as a portfolio, without wakes: {_exceedances_text(total)}."
 
 
 def averaged_speed(seconds: float) -> str:

@@ -22,10 +22,10 @@ from windfield.network.marks import NOT_CONCURRENT, left_out_note
 from windfield.network.network import Network
 from windfield.network.provenance import joined, provenance
 from windfield.network.spatial import MIN_POSITIONS
-from windfield.study.close_up import close_ups
+from windfield.study.close_up import close_ups, vicinity
 from windfield.study.conditions.hubs import why_no_conditions
 from windfield.study.conditions.messages import CYCLONES
-from windfield.study.energy import Yields, site_energy
+from windfield.study.energy import site_energy
 from windfield.study.fitted import Question
 from windfield.study.layers import Layers
 from windfield.study.maps import MAP_FOLDS, GridMap, grid_attrs, hub_layers, map_at_sites
@@ -35,6 +35,7 @@ from windfield.study.station_climate import station_climate
 from windfield.study.variograms.common import VARIABLES, Request
 from windfield.study.variograms.spatial import spatial_variograms
 from windfield.study.variograms.temporal import temporal_variograms
+from windfield.study.yields import Yields
 from windfield.validation.cross_validation import WORTH_WORKERS
 from windfield.validation.folds import make_folds
 from windfield.validation.results import Validation
@@ -67,6 +68,9 @@ class Assessment:
     flow
         With rasters, at the first six sites' hubs: as from :func:`windfield.flow`, with the
         ``ground`` (m) and ``hub_speed`` (m/s) by km ``north`` and ``east`` of each.
+    vicinity
+        For a farm, or sites close together: the ``ground`` (m), ``hub_speed`` (m/s) and ``water``
+        by km ``north`` and ``east`` of their centre.
     masts, mcp
         By name, for up to six masts: their sensors' coverage, flags, ratios and shear, and each
         level's mean before and after cleaning; and with a reference, as from :func:`windfield.mcp`.
@@ -91,6 +95,7 @@ class Assessment:
     flow: xr.Dataset | None = None
     masts: dict[str, xr.Dataset] | None = None
     mcp: dict[str, xr.Dataset] | None = None
+    vicinity: xr.Dataset | None = None
 
     def __repr__(self) -> str:
         return f"<Assessment of {self.attrs['record']}>"
@@ -271,5 +276,6 @@ def assess(
         validation=validation,
         variograms=variograms(),
         flow=close_ups(question, layers, hub),
+        vicinity=vicinity(question, layers, hub),
         _fine_map=None if preview is whole else replace(whole, attrs=attrs),
     )

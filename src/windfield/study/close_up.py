@@ -3,8 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from windfield.core.arrays import Array
 from windfield.geo.places import Places
-from windfield.geo.sphere import KM_PER_DEGREE, parallel_scale
+from windfield.geo.sphere import KM_PER_DEGREE, Frame, parallel_scale
 from windfield.height.flow import DIRECTIONS
 from windfield.study.fitted import Question, coordinates_of
 from windfield.study.flow import flow_at_sites
@@ -13,6 +14,29 @@ from windfield.study.layers import HubLayers, Layers
 # In km, east and north of a site.
 _OFFSETS = np.linspace(-2.5, 2.5, 51)
 _MOST_SITES = 6
+# In km from their centre: how far sites may lie on one close map, and how far it reaches where only
+# the coarse water mask shapes the wind.
+_WIDEST_KM = 30.0
+_WITHOUT_RASTERS_KM = 15.0
+_MARGIN = 1.25
+_UNITS = {"ground": "m", "hub_speed": "m s-1", "water": "1"}
+
+
+def _around(
+    question: Question, layers: Layers, hub: HubLayers, centre: Frame, offsets: Array
+) -> dict[str, Array]:
+    """North × east, at these ``offsets`` in km: the ground, the hub's wind, and any water."""
+    east, north = np.meshgrid(offsets / KM_PER_DEGREE, offsets / KM_PER_DEGREE)
+    longitude = centre.longitude + east.ravel() / parallel_scale(centre.latitude)
+    cells = Places.at(centre.latitude + north.ravel(), longitude, question.height)
+    terrain = question.study.terrain
+    cells = terrain.describe(cells)
+    found = {
+        "ground": cells.ground,
+        "hub_speed": layers.at_hub(cells, hub)["hub_speed"],
+        "water": terrain.shows_water(cells),
+    }
+    return {name: values.reshape(east.shape) for name, values in found.items()}
 
 
 def close_ups(question: Question, layers: Layers, hub: HubLayers) -> xr.Dataset | None:
@@ -23,17 +47,31 @@ def close_ups(question: Question, layers: Layers, hub: HubLayers) -> xr.Dataset 
     sites = hub.installation.hubs(question.sites[:_MOST_SITES])
     if np.isnan(sites.rix).all() and np.isnan(sites.fetch).all():
         return None
-    east, north = np.meshgrid(_OFFSETS / KM_PER_DEGREE, _OFFSETS / KM_PER_DEGREE)
-    grounds, speeds = [], []
-    for latitude, longitude in zip(sites.latitude, sites.longitude, strict=True):
-        longitudes = longitude + east.ravel() / parallel_scale(latitude)
-        cells = Places.at(latitude + north.ravel(), longitudes, question.height)
-        cells = question.study.terrain.describe(cells)
-        grounds.append(cells.ground.reshape(east.shape))
-        speeds.append(layers.at(cells, hub)["hub_speed"].reshape(east.shape))
-
-    dims = "site", "north", "east"
-    found = flow_at_sites(sites, DIRECTIONS, None).assign(
-        ground=(dims, grounds, {"units": "m"}), hub_speed=(dims, speeds, {"units": "m s-1"})
-    )
+    centres = map(Frame, sites.latitude, sites.longitude)
+    around = [_around(question, layers, hub, centre, _OFFSETS) for centre in centres]
+    variables = {
+        name: (("site", "north", "east"), [each[name] for each in around], {"units": _UNITS[name]})
+        for name in ("ground", "hub_speed")
+    }
+    found = flow_at_sites(sites, DIRECTIONS, None).assign(variables)
     return found.assign_coords(coordinates_of(sites) | {"north": _OFFSETS, "east": _OFFSETS})
+
+
+def vicinity(question: Question, layers: Layers, hub: HubLayers) -> xr.Dataset | None:
+    """The ground, wind and water around all the sites. None if they lie too far apart for that."""
+    sites = question.sites
+    if not len(sites):
+        return None
+    centre = Frame.around(sites)
+    reach = np.abs(centre.points(sites)[:, :2]).max()
+    if reach > _WIDEST_KM:
+        return None
+    has_flow = question.study.terrain.has_rasters or hub.installation.layout is not None
+    half = max(_MARGIN * reach, _OFFSETS[-1] if has_flow else _WITHOUT_RASTERS_KM)
+    offsets = np.linspace(-half, half, len(_OFFSETS))
+    variables = {
+        name: (("north", "east"), values, {"units": _UNITS[name]})
+        for name, values in _around(question, layers, hub, centre, offsets).items()
+    }
+    attrs = {"latitude": centre.latitude, "longitude": centre.longitude}
+    return xr.Dataset(variables, {"north": offsets, "east": offsets}, attrs)

@@ -1,233 +1,45 @@
-"""Yields as a result: at the stations or at sites, ranked, with their notes and warnings."""
+"""The yield at the stations or at sites: each hub's wind is found, and handed to the collector."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
-from windfield.climate import rose
-from windfield.climate.sample import SPEED_BINS
-from windfield.core.arrays import Array, known_mean
+from windfield.core.arrays import Array
 from windfield.core.errors import InputError
 from windfield.core.messages import Message, listing, note, option, warning
 from windfield.core.progress import progress
-from windfield.core.units import SECTORS
-from windfield.energy_yield import ranking
-from windfield.energy_yield.air import RegionalAir, air_at_hub
-from windfield.energy_yield.chain import PlaceYield, WindRecord, place_yield
+from windfield.energy_yield.air import RegionalAir
+from windfield.energy_yield.drawn_series import SeriesDraw
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.ranking import ErrorCorrelations
-from windfield.energy_yield.reference import Reference
-from windfield.energy_yield.uncertainty import SOURCES
 from windfield.geo.places import Places
+from windfield.height.laws import ShearLaw
 from windfield.height.uncertainty import network_complexity
+from windfield.models.hourly.auto import AutoSeries
+from windfield.models.hourly.scenarios import usual_memory
 from windfield.network.coverage import coverage_warnings
 from windfield.network.marks import assumed_height_warnings
 from windfield.network.network import Network, places_of
 from windfield.network.provenance import by_severity, joined, provenance
-from windfield.study.fitted import FittedStudy, Question, coordinates_of
+from windfield.study.farm import Farm
+from windfield.study.fitted import FittedStudy, Question
 from windfield.study.flow import about_flow, about_given_roughness
 from windfield.study.gathering import lone_sources, masts_of
-from windfield.study.hub import hub_climate, hub_climates, hub_profile, hub_series
 from windfield.study.layers import Layers
-from windfield.study.mast_checks import shear_values
 from windfield.study.series import winds_at
-from windfield.study.variables import gather
-from windfield.transfer.like_places import measured_error
-from windfield.transfer.masts import MastSource
+from windfield.study.yields import Collector, Detail, Yields
 from windfield.transfer.messages import MOST_PLACES_NOTED, about_sources
-from windfield.transfer.opinion_messages import about_backgrounds, about_low_hubs, about_shelter
+from windfield.transfer.opinion_messages import about_low_hubs, about_shelter
 from windfield.transfer.sources import Sources
 from windfield.transfer.weather import SiteWinds, site_winds
+from windfield.transfer.weighing import Opinions
 
-# In m/s. No turbine cuts out below this, so a curve that ends sooner was cut short.
-_LOWEST_CUT_OUT = 18
 # A given shear law is doubted where it gives this many times the default's speed at the hub.
 _OVERSTATED = 1.15
-
-# What is wanted of each hub: its "energy", its "climate" too, or "all" with its profile and series.
-Detail = Literal["energy", "climate", "all"]
-
-
-@dataclass(frozen=True)
-class Yields:
-    """The ``energy``, and where it was asked for, the climate and the series at each hub."""
-
-    energy: xr.Dataset
-    hub: xr.Dataset | None = None
-    hub_series: xr.Dataset | None = None
-
-
-def _measured_values(
-    source: MastSource, hub: Places, installation: Installation, hours: Array | None
-) -> dict[str, Any]:
-    """What the leading mast measured itself: its nearest level, and its shear if it has any."""
-    mast = source.mast
-    wind = mast.at(installation.hub_height, installation.shear_law)
-    values: dict[str, Any] = {
-        "measured_height": wind.leading.height,
-        "measured_speed": known_mean(wind.leading.measured),
-    }
-    if mast.is_modelled:
-        values["model_distance"] = source.km_to(hub)[0]
-    return values | shear_values(mast, wind.direction, hours)
-
-
-def _unknown_clock_warnings(name: str, references: Network) -> list[Message]:
-    if not (references.has_hours and references.stations["clock_known"].any()):
-        return []
-    text = (
-        f"{name} is on an unknown local clock and its reference is in UTC, so their hours may not "
-        f"match. Give {option('timezone')}."
-    )
-    return [warning("unknown-time-zone", text)]
-
-
-class _Collector:
-    """Takes the hubs one by one, and keeps of each one's wind only what is to be shown."""
-
-    def __init__(
-        self, installation: Installation, reference: Reference | None, detail: Detail
-    ) -> None:
-        self._installation = installation
-        self._reference = reference
-        self._detail = detail
-        self._yields: list[PlaceYield] = []
-        self._climates: list[dict[str, Any]] = []
-        self._series: list[xr.Dataset] = []
-
-    def add(
-        self, sources: Sources, record: Network, air: RegionalAir, hub: Places, winds: SiteWinds
-    ) -> None:
-        """One ``hub`` with its ``winds``, on the times of the ``record``, which has this air."""
-        installation = self._installation.at(hub.names[0])
-        leading = sources.leading_mast(winds.opinions)
-        alone = leading if sources.network is None else None
-        # A mast's timestamps may keep a local clock.
-        is_utc = alone is None or alone.mast.is_utc
-        place = hub
-        if alone is not None and not (is_utc and hub.is_placed[0]):
-            place = replace(hub, longitude=alone.mast.solar_place.longitude)
-        ground, density, of_air = air_at_hub(record, air, hub, installation.air_density)
-        wind_record = WindRecord(
-            place=place,
-            network=record,
-            utc_offset=float(record.offsets_at(hub.table)[0]) if is_utc else 0.0,
-            weather=winds.weather[0],
-            speed=winds.for_energy(0),
-            opinions=winds.opinions,
-            ground=ground,
-            density=density,
-            has_shear=leading is not None
-            and len(leading.mast.levels) > 1
-            and installation.shear_law is None,
-        )
-        found = place_yield(wind_record, installation, self._reference)
-        found.tell(of_air)
-
-        assert found.wind is not None
-        weighed = found.wind.weighed
-        found.tell(about_backgrounds(sources, hub, winds.opinions, weighed, "the long term"))
-        if installation.shear_law is None:
-            found.values.update(measured_error(hub, winds.opinions))
-        if alone is not None:
-            hours = record.local_hours(wind_record.utc_offset) if record.has_hours else None
-            found.values.update(_measured_values(alone, hub, installation, hours))
-        if not is_utc:
-            found.values["utc_offset"] = np.nan
-            if self._reference is not None and "long_term_correlation" in found.values:
-                found.tell(_unknown_clock_warnings(found.name, self._reference.network))
-        self._keep(found, sources, hub)
-
-    def _keep(self, found: PlaceYield, sources: Sources, hub: Places) -> None:
-        wind = found.wind
-        if wind is not None and self._detail != "energy":
-            climate = hub_climate(wind)
-            if self._detail == "all":
-                climate |= hub_profile(wind, sources, hub, self._installation)
-            if self._detail == "all" and wind.record.is_in_order:
-                self._series.append(hub_series(wind, self._installation.at(found.name)))
-            self._climates.append(climate)
-        self._yields.append(replace(found, wind=None))
-
-    def result(
-        self, hubs: Places, correlations: ErrorCorrelations, attrs: dict[str, Any]
-    ) -> Yields:
-        energy = _dataset(self._yields, hubs, self._installation, correlations, attrs)
-        if not self._climates:
-            return Yields(energy)
-        series = None
-        if self._series:
-            series = xr.concat(self._series, "site", join="outer").assign_attrs(attrs)
-        return Yields(energy, hub_climates(self._climates, energy, self._installation), series)
-
-
-def _notes(yields: Sequence[PlaceYield], installation: Installation) -> list[str]:
-    notes: list[str] = [text for found in yields[:MOST_PLACES_NOTED] for text in found.notes]
-    others = yields[MOST_PLACES_NOTED:]
-    if any(found.notes for found in others):
-        text = (
-            f"For the other {len(others)} places, see shear_used, air_density, long_term_factor "
-            "and long_term_correlation in the results."
-        )
-        notes.append(note("more-places", text))
-    return [*notes, *installation.turbine.notes]
-
-
-def _warnings(yields: Sequence[PlaceYield], installation: Installation) -> list[Message]:
-    warnings = []
-    unknown = [found.name for found in yields if np.isnan(found.ground)]
-    if unknown and installation.air_density is None:
-        text = (
-            f"The elevation of {listing(unknown)} is not known, so the air is taken as at sea "
-            "level. Each 1,000 m lower the energy by about 8%. Give the elevation, or "
-            f"{option('air_density')}."
-        )
-        warnings.append(warning("sea-level-assumed", text))
-    warnings += [text for found in yields for text in found.warnings]
-    turbine = installation.turbine
-    if turbine.speed[-1] < _LOWEST_CUT_OUT and turbine.power[-1] > 0:
-        text = f"The power curve ends at {turbine.speed[-1]:g} m/s, which is taken as cut-out."
-        warnings.append(warning("short-power-curve", text))
-    return warnings
-
-
-def _dataset(
-    yields: Sequence[PlaceYield],
-    hubs: Places,
-    installation: Installation,
-    correlations: ErrorCorrelations,
-    attrs: dict[str, Any],
-) -> xr.Dataset:
-    p50 = np.array([found.values["p50_mwh"] for found in yields])
-    budgets = np.array([found.values["uncertainty_energy"] for found in yields])
-    ranks = ranking.ranks(p50)
-    chances = ranking.probability_best(p50, budgets, correlations)
-    rows = [
-        found.values | {"rank": rank, "probability_best": chance}
-        for found, rank, chance in zip(yields, ranks, chances, strict=True)
-    ]
-
-    coords = coordinates_of(hubs) | {
-        "source": np.array(SOURCES, object),
-        "sector": rose.sector_centres(SECTORS),
-        "speed": SPEED_BINS,
-    }
-
-    turbine = installation.turbine
-    own = {
-        "warnings": _warnings(yields, installation),
-        "notes": _notes(yields, installation),
-        "turbine": turbine.name,
-        "rated_kw": turbine.rated_power,
-        "hub_height": float(installation.hub_height),
-        "losses": dict(installation.losses),
-        "power_curve": {"speed": turbine.speed.tolist(), "kw": turbine.power.tolist()},
-    }
-    return gather("site", rows, coords).assign_attrs(joined(attrs, own))
+# The weather of so many sites × times is held at once.
+_VALUES_IN_A_BATCH = 2_000_000
 
 
 def _with_wind(network: Network) -> Network:
@@ -243,7 +55,11 @@ def _with_wind(network: Network) -> Network:
 
 
 def station_energy(
-    study: FittedStudy, installation: Installation, neighbours: Network, detail: Detail = "energy"
+    study: FittedStudy,
+    installation: Installation,
+    neighbours: Network,
+    detail: Detail = "energy",
+    seed: int | None = None,
 ) -> Yields:
     """At each mast or station, from its own record.
 
@@ -252,8 +68,12 @@ def station_energy(
     network = _with_wind(study.described)
     reference = study.station_reference(neighbours)
     law = installation.shear_law
-    collector = _Collector(installation, reference, detail)
     masts = masts_of(network, network_complexity(places_of(neighbours)))
+    draw = None
+    if seed is not None:
+        places = Places.joined([mast.place for mast in masts])
+        draw = _series_draw(study, places, usual_memory(network.step), seed)
+    collector = Collector(installation, reference, detail, draw)
     hubs = []
     messages = []
     for mast in progress(masts, "Estimating the energy"):
@@ -307,31 +127,78 @@ def _borrowed_days_note() -> Message:
     return note("typical-year-site", text)
 
 
+def _series_draw(study: FittedStudy, hubs: Places, memory: Array, seed: int) -> SeriesDraw:
+    reference = None if study.long_term == "none" else study.reference
+    return SeriesDraw(hubs, study.described, reference, memory, seed)
+
+
+def _error_memory(question: Question) -> Array:
+    """The autocorrelation of the hours' errors: the stations' own, or else the usual one."""
+    hours = question.hours
+    if hours is not None and isinstance(hours.series.model, AutoSeries):
+        return hours.series.model.error_memory
+    return usual_memory(question.fit.network.step)
+
+
+def _about_sites(
+    question: Question, sources: Sources, hubs: Places, law: ShearLaw | None, opinions: Opinions
+) -> list[Message]:
+    study = question.study
+    messages = about_sources(sources, hubs, law, opinions) + about_flow(hubs, study.terrain)
+    messages += about_given_roughness(law)
+    by_default = opinions if law is None else sources.opinions(hubs, None)
+    messages += about_shelter(hubs, by_default, law is not None)
+    if sources.network is None:
+        return messages
+    if law is not None:
+        given, default = opinions.over_record().mean, by_default.over_record().mean
+        messages += _overstatement_warnings(given, default)
+    messages += about_low_hubs(hubs[by_default.weather_weights[:, 0] > 0.5])
+    if study.network.is_typical_year:
+        messages.append(_borrowed_days_note())
+    return messages
+
+
+def _each_wind(
+    question: Question, sources: Sources, hubs: Places, law: ShearLaw | None
+) -> Iterator[SiteWinds]:
+    """Hub by hub. They are estimated in batches, which bounds the memory."""
+    size = max(_VALUES_IN_A_BATCH // len(question.fit.network.time), 1)
+    for start in range(0, len(hubs), size):
+        winds = winds_at(question, sources, hubs[start : start + size], law)
+        yield from (winds[row] for row in range(len(winds.weather)))
+
+
 def site_energy(
-    question: Question, layers: Layers, installation: Installation, detail: Detail = "energy"
-) -> tuple[Yields, SiteWinds]:
-    """At each site, from all the sources; and the winds at the hubs."""
+    question: Question,
+    layers: Layers,
+    installation: Installation,
+    detail: Detail = "energy",
+    seed: int | None = None,
+) -> tuple[Yields, Opinions]:
+    """At each site, from all the sources; and their opinions. A ``seed`` draws a series too."""
     study, sources = question.study, layers.sources
     law = installation.shear_law
     hubs = installation.hubs(question.sites)
-    winds = winds_at(question, sources, hubs, law)
-    messages = about_sources(sources, hubs, law, winds.opinions) + about_flow(hubs, study.terrain)
-    messages += about_given_roughness(law)
-    by_default = winds.opinions if law is None else sources.opinions(hubs, None)
-    messages += about_shelter(hubs, by_default, law is not None)
+    farm = None if installation.layout is None else Farm.of(installation, hubs)
+    opinions = sources.opinions(hubs, law)
+    attrs = joined(
+        question.attrs, by_severity(_about_sites(question, sources, hubs, law, opinions))
+    )
 
+    draw = None if seed is None else _series_draw(study, hubs, _error_memory(question), seed)
+    collector = Collector(installation, study.site_reference, detail, draw)
+    winds = _each_wind(question, sources, hubs, law)
+    for row in progress(range(len(hubs)), "Estimating the energy"):
+        collector.add(sources, study.described, study.air, hubs[row], next(winds))
+
+    if farm is not None:
+        records = [each for each in (study.campaign_records, study.network) if each is not None]
+        attrs = joined(attrs, collector.as_farm(farm, records))
+    elif len(hubs) > 1:
+        attrs = joined(attrs, collector.as_portfolio(hubs))
     correlation = None
     if sources.network is not None:
         mapped = hubs if law is None else sources.network.below(hubs)
         correlation = sources.network.map.correlation(mapped)
-        if law is not None:
-            messages += _overstatement_warnings(winds.weighed.mean, by_default.over_record().mean)
-        messages += about_low_hubs(hubs[by_default.weather_weights[:, 0] > 0.5])
-        if study.network.is_typical_year:
-            messages.append(_borrowed_days_note())
-
-    collector = _Collector(installation, study.site_reference, detail)
-    for row in progress(range(len(hubs)), "Estimating the energy"):
-        collector.add(sources, study.described, study.air, hubs[row], winds[row])
-    attrs = joined(question.attrs, by_severity(messages))
-    return collector.result(hubs, ErrorCorrelations.of_sites(hubs, correlation), attrs), winds
+    return collector.result(hubs, ErrorCorrelations.of_sites(hubs, correlation), attrs), opinions

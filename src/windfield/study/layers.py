@@ -61,7 +61,7 @@ class Layers:
         layers = {name: values[self.shown] for name, values in by_period.items()}
         layers["extrapolation"] = opinions.is_extrapolation.astype(float)
         if hub is not None:
-            layers |= self._hub_layers(places.at_height(hub.installation.hub_height), hub)
+            layers |= self.at_hub(places, hub)
         # The bands of a GeoTIFF keep their numbers, so later layers follow the earlier ones.
         later = ["extrapolation", "hub_speed_sd"]
         if "capacity_factor" not in layers:
@@ -69,7 +69,9 @@ class Layers:
         earlier = [name for name in layers if name not in later]
         return {name: layers[name] for name in earlier + later if name in layers}
 
-    def _hub_layers(self, hubs: Places, hub: HubLayers) -> dict[str, Array]:
+    def at_hub(self, places: Places, hub: HubLayers) -> dict[str, Array]:
+        """The layers of the long term alone, at the hub above each place."""
+        hubs = places.at_height(hub.installation.hub_height)
         opinions = self.sources.opinions(hubs, hub.installation.shear_law)
         weighed = opinions.over_long_term(hub.long_term.of_mean)
         sd = np.sqrt(weighed.variance)

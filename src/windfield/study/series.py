@@ -20,6 +20,7 @@ from windfield.study.maps import site_map_warnings
 from windfield.transfer import scenarios as drawing
 from windfield.transfer.sources import Sources
 from windfield.transfer.weather import SiteWinds, site_winds
+from windfield.transfer.weighing import Opinions
 
 # Arrays of floats that are held for each site and time, and for each of its scenarios.
 _ARRAYS = 30
@@ -131,9 +132,9 @@ def model_attrs(fit: Fit) -> dict[str, Any]:
     return {"model": model, "model_parameters": learned, "warnings": warnings}
 
 
-def site_attrs(question: Question, method: str, winds: SiteWinds) -> dict[str, Any]:
+def site_attrs(question: Question, method: str, opinions: Opinions) -> dict[str, Any]:
     """The cross-validation error of ``method``, and what the sources say of odd sites."""
-    warnings = site_map_warnings(question, winds.opinions.is_extrapolation, winds.weighed.mean)
+    warnings = site_map_warnings(question, opinions.is_extrapolation, opinions.over_record().mean)
     error = question.fit.cross_validation(method, SITE_FOLDS)
     return joined(question.attrs, error, {"warnings": warnings})
 
@@ -153,7 +154,7 @@ def site_series(question: Question, scenarios: int, new_days: bool, seed: int) -
         drawn = drawing.by_masts(winds, fit.network, sites, scenarios, rng)
     # The other models know nothing of exposure, so their mean errs as ordinary kriging's does.
     method = "auto" if fit.choices.model == "auto" else "ordinary"
-    attrs = joined(site_attrs(question, method, winds), model_attrs(fit), of_sources)
+    attrs = joined(site_attrs(question, method, winds.opinions), model_attrs(fit), of_sources)
     return series_dataset(question, winds, drawn).assign_attrs(attrs)
 
 

@@ -11,7 +11,7 @@ from windfield.network.network import Network
 from windfield.study.assessment import Assessment
 from windfield.validation.results import Validation
 
-_ONLY_FOR_FILES = ("excerpt", "excerpt_time", "sector_frequency")
+_ONLY_FOR_FILES = ("excerpt", "excerpt_time", "sector_frequency", "series", "farm_series")
 _NESTED = ("weibull", "wasp", "flagged", "family", "uncertainty", "gumbel", "turbulence", "iec")
 
 
@@ -35,6 +35,8 @@ def _records(data: xr.Dataset, dim: str) -> list[dict[str, Any]]:
 def table_summary(data: xr.Dataset, dim: str) -> dict[str, Any]:
     """A dataset by station or site, with the axes of its arrays."""
     data = data.drop_vars(_ONLY_FOR_FILES, errors="ignore")
+    if "p50_mwh" in data:
+        data = data.drop_vars("time", errors="ignore")
     axes = {str(axis): data[axis].to_numpy() for axis in data.dims if axis != dim}
     return {f"{dim}s": _records(data, dim), "axes": axes, **data.attrs}
 

@@ -69,6 +69,8 @@ VARIABLES: dict[str, tuple[str, str]] = {
     "iec_margin_v50": ("turbine_class", "1"),
     "iec_margin_turbulence": ("turbulence_category", "1"),
     **dict.fromkeys(("method", "iec_class", "iec_class_high", "iec_category"), ("", _TEXT)),
+    "turbine": ("", _TEXT),
+    "wake_loss": ("", _SHARE),
     "availability": ("year_month", _SHARE),
     "annual_mean": ("year", _SPEED),
     "speed_quantile": ("quantile", _SPEED),

@@ -26,13 +26,13 @@ from windfield.network.marks import are_lone_model_points
 from windfield.network.spatial import MIN_POSITIONS
 from windfield.report.figures.maps import colour_range
 from windfield.report.figures.style import rounded
-from windfield.study.energy import Detail
 from windfield.study.explore import View, left_out
 from windfield.study.fitted import Question
 from windfield.study.layers import HubLayers
 from windfield.study.maps import hub_layers
 from windfield.study.station_climate import station_climate
 from windfield.study.summary import table_summary
+from windfield.study.yields import Detail
 from windfield.turbine import GENERIC, generic_turbine
 from windfield.web import panels
 

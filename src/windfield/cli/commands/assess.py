@@ -6,13 +6,19 @@ from typing import TYPE_CHECKING, Annotated
 import windfield
 from windfield.cli.options.common import AsJson, Height, Scheduler
 from windfield.cli.options.downloads import DownloadOptions, Gathering, SourceOrPlace
-from windfield.cli.options.energy import BackgroundOptions, TurbineOptions, YieldOptions
+from windfield.cli.options.energy import (
+    BackgroundOptions,
+    LayoutOptions,
+    TurbineOptions,
+    YieldOptions,
+)
 from windfield.cli.options.methods import MODELS, Method
 from windfield.cli.options.places import CampaignOptions, GridOptions, SiteOptions
 from windfield.cli.options.terrain import TerrainOptions
 from windfield.cli.options.values import option
 from windfield.cli.output import Part, command_line, show
 from windfield.cli.working import working
+from windfield.cli.yield_tables import farm_tables
 from windfield.core.errors import InputError
 from windfield.core.tasks import start_workers_of_command
 from windfield.io.atomic import protect_inputs
@@ -48,7 +54,9 @@ def show_assessment(assessment: "Assessment", folder: Path, as_json: bool) -> No
     if assessment.sites is not None:
         title = f"At {assessment.attrs['height']:g} m, over the record, in m/s."
         parts += [title, result_table(assessment.sites).filter(_SITE_COLUMNS)]
-    if assessment.energy is not None:
+    if assessment.energy is not None and "farm" in assessment.energy.attrs:
+        parts += farm_tables(assessment.energy)
+    elif assessment.energy is not None:
         title = "Net MWh a year of {turbine} at {hub_height:g} m.".format(**assessment.energy.attrs)
         parts += [title, result_table(assessment.energy)[_ENERGY_COLUMNS]]
     summary = assessment_summary(assessment) if as_json else assessment.attrs
@@ -62,6 +70,7 @@ def assess(
     grid: GridOptions,
     rasters: TerrainOptions,
     turbine: TurbineOptions,
+    farm: LayoutOptions,
     assumptions: YieldOptions,
     background: BackgroundOptions,
     downloads: DownloadOptions,
@@ -78,20 +87,21 @@ def assess(
     if output.is_file():
         raise InputError(f"{output} is a file. Give a folder after -o.")
     inputs = source.files + places.files + grid.files + rasters.files + turbine.files
-    inputs += campaign.files + assumptions.files + background.files
+    inputs += farm.files + campaign.files + assumptions.files + background.files
     protect_inputs([output / name for name in ASSESSMENT_FILES], inputs)
     input_bytes = sum(path.stat().st_size for path in source.inputs if path.is_file())
     if input_bytes > _WORTH_WORKERS and not scheduler:
         start_workers_of_command(_WORKERS_MODULES, _preload_report)
     with working("Preparing the assessment", scheduler):
-        sites = places.table(source)
-        settings = grid.arguments() | turbine.arguments() | background.arguments()
+        given = places.table(source)
+        settings, sites = farm.arguments(turbine, given, source.crs)
+        settings |= grid.arguments() | background.arguments()
         gathering = Gathering(source, sites, downloads)
         settings |= assumptions.arguments(source, sites, gathering.own)
         settings |= {"terrain": rasters.terrain(source.crs), "campaign": campaign.network(source)}
         network = gathering.completed(settings, output / "data")
         assessment = windfield.assess(
-            network, sites, method=method, model=model, height=height, **settings
+            network, given, method=method, model=model, height=height, **settings
         )
         assessment.attrs["command"] = command_line()
         windfield.save(assessment, output, inputs=inputs)

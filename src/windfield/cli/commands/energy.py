@@ -6,34 +6,28 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import windfield
-from windfield.cli.options.common import AsJson, Plot, Scheduler
+from windfield.cli.options.common import AsJson, Plot, Scheduler, Seed
 from windfield.cli.options.downloads import DownloadOptions, Gathering, SourceOrPlace
-from windfield.cli.options.energy import BackgroundOptions, TurbineOptions, YieldOptions
+from windfield.cli.options.energy import (
+    BackgroundOptions,
+    LayoutOptions,
+    TurbineOptions,
+    YieldOptions,
+)
 from windfield.cli.options.places import CampaignOptions, GridOptions, SiteOptions
 from windfield.cli.options.terrain import TerrainOptions
 from windfield.cli.options.values import names, option
-from windfield.cli.output import Part, check_output, show, write
+from windfield.cli.output import check_output, show, write
 from windfield.cli.working import working
+from windfield.cli.yield_tables import farm_tables, site_tables
 from windfield.core.errors import InputError
 from windfield.io.atomic import together
 from windfield.io.sources import GIS_SUFFIXES
 
 if TYPE_CHECKING:
-    import pandas as pd
-    import xarray as xr
+    pass
 
 
-_COLUMNS = [
-    "site",
-    "hub_speed",
-    "gross_mwh",
-    "p50_mwh",
-    "p75_mwh",
-    "p90_mwh",
-    "p90_1yr_mwh",
-    "capacity_factor",
-]
-_OPINIONS = ("hub_speed_stations", "hub_speed_background", "hub_speed_atlas")
 # The options that the yield and the resource grid have in common.
 _SHARED_WITH_GRID = (
     "terrain",
@@ -47,47 +41,6 @@ _SHARED_WITH_GRID = (
     "atlas",
     "atlas_height",
 )
-
-
-def _budget(site: "xr.Dataset") -> "pd.DataFrame":
-    """One site's sources of uncertainty, as standard deviations in %."""
-    import pandas as pd
-
-    from windfield.report.wording import source_names
-
-    estimated = site["uncertainty_estimated"].values
-    return pd.DataFrame(
-        {
-            "source": source_names(site["source"].values),
-            "speed": 100 * site["uncertainty_speed"].values,
-            "energy": 100 * site["uncertainty_energy"].values,
-            "basis": ["estimated" if known else "assumed" for known in estimated],
-        }
-    )
-
-
-def _tables(found: "xr.Dataset") -> list[Part]:
-    """The sites by rank, and the uncertainty budget of the best."""
-    from windfield.api.save import result_table
-    from windfield.report.wording import losses_text, span_of
-
-    attrs = found.attrs
-    columns = [*_COLUMNS, "probability_best"] if found.sizes["site"] > 1 else _COLUMNS
-    opinions = [name for name in _OPINIONS if name in found]
-    columns = [*columns[:2], *opinions, *columns[2:]]
-    table = result_table(found).sort_values("rank")
-    best = found.isel(site=table.index[0])
-    losses = losses_text(attrs["losses"])
-    heights = found["height"].to_numpy()
-    if heights.min() < heights.max():
-        table["hub_height"] = heights[table.index]
-        columns.insert(1, "hub_height")
-    return [
-        f"{attrs['turbine']} at {span_of(heights)}, in MWh a year. Losses: {losses}.",
-        table[columns],
-        f"Uncertainty over 20 years at {best['site'].item()}, as standard deviations in %:",
-        _budget(best),
-    ]
 
 
 def _grid_arguments(grid: GridOptions, settings: dict[str, Any]) -> dict[str, Any]:
@@ -109,33 +62,44 @@ def energy(
     grid: GridOptions,
     rasters: TerrainOptions,
     turbine: TurbineOptions,
+    farm: LayoutOptions,
     assumptions: YieldOptions,
     background: BackgroundOptions,
     downloads: DownloadOptions,
     output: Annotated[
         Path | None,
         option(
-            "Save as .csv, .nc, .geojson or .kml, or one place as .tab.", "FILE", "-o", "--output"
+            "Save as .csv, .nc, .geojson or .kml; one place as .tab; a farm as windIO's .yaml.",
+            "FILE",
+            "-o",
+            "--output",
         ),
     ] = None,
     wrg: Annotated[Path | None, option("Write a resource grid at hub height.", "FILE.wrg")] = None,
+    series: Annotated[
+        Path | None, option("Write hourly net capacity factors, a column a site.", "FILE.csv")
+    ] = None,
+    seed: Seed = 0,
     plot: Plot = None,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Give the yield of a turbine at sites, or else at the stations."""
+    from windfield.api.save import series_table
     from windfield.network.provenance import joined
     from windfield.study.summary import table_summary
 
-    sites = places.table(source)
+    given = places.table(source)
     inputs = source.files + places.files + rasters.files + turbine.files
-    inputs += campaign.files + assumptions.files + background.files
-    check_output(output, inputs, ".csv", ".nc", ".tab", *GIS_SUFFIXES)
+    inputs += farm.files + campaign.files + assumptions.files + background.files
+    check_output(output, inputs, ".csv", ".nc", ".tab", *GIS_SUFFIXES, ".yaml", ".yml")
+    check_output(series, inputs, ".csv")
     check_output(wrg, inputs, ".wrg")
     check_output(plot, inputs, ".html")
     only = names(source.only)
     with working("Estimating the energy", scheduler), ExitStack() as writing:
-        settings = turbine.arguments() | background.arguments()
+        settings, sites = farm.arguments(turbine, given, source.crs)
+        settings |= background.arguments()
         # The stations that are not asked for still serve as the long-term reference.
         gathering = Gathering(replace(source, only=None), sites, downloads)
         settings |= assumptions.arguments(source, sites, gathering.own)
@@ -144,7 +108,11 @@ def energy(
         network = gathering.completed(settings)
         # A download is whole before the outputs are begun, since they are made from it.
         writing.enter_context(together())
-        found = windfield.energy(network, sites, only=only, **settings)
+        found = windfield.energy(
+            network, given, only=only, series=bool(series), seed=seed, **settings
+        )
+        if series:
+            write(series_table(found), inputs, series)
         if wrg:
             arguments = _grid_arguments(grid, settings)
             used = network if sites is None else windfield.select(network, only=only)
@@ -154,4 +122,5 @@ def energy(
             both = joined(found.attrs, resource.attrs)
             found.attrs.update(notes=both["notes"], warnings=both["warnings"])
         write(found, inputs, output, plot)
-    show(table_summary(found, "site"), as_json, *_tables(found))
+    tables = farm_tables(found) if farm.layout else site_tables(found)
+    show(table_summary(found, "site"), as_json, *tables)

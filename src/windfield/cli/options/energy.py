@@ -55,6 +55,29 @@ class TurbineOptions:
 
 
 @dataclass(frozen=True)
+class LayoutOptions(InputOptions):
+    """The turbines of one farm, in place of sites."""
+
+    layout: Annotated[
+        Path | None, option("A farm's turbines (table, KML, GIS, windIO), with wakes.", "FILE")
+    ] = None
+
+    def arguments(
+        self, turbine: TurbineOptions, sites: "pd.DataFrame | None", crs: str | None
+    ) -> tuple[dict[str, Any], "pd.DataFrame | None"]:
+        """The turbine and the layout as the API takes them, and the places that they stand at."""
+        if self.layout is None:
+            return turbine.arguments(), sites
+        if sites is not None:
+            raise InputError("Give --layout in place of --at and --sites, and not beside them.")
+        farm = windfield.read_layout(self.layout, crs=crs, types=turbine.turbine)
+        # A library of turbines has served, once every row has its type.
+        if all(name in farm.turbines for name in farm.sites.index):
+            turbine = TurbineOptions(hub_height=turbine.hub_height)
+        return turbine.arguments() | {"layout": farm}, farm.sites
+
+
+@dataclass(frozen=True)
 class BackgroundOptions(InputOptions):
     """Models' winds, as further opinions aloft."""
 

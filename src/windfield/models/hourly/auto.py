@@ -92,6 +92,11 @@ class AutoSeries:
     def _kriged(self) -> KrigedSeries:
         return KrigedSeries(self.field.system, self.anomalies)
 
+    @cached_property
+    def error_memory(self) -> Array:
+        """The autocorrelation of the stations' cross-validation errors, from lag 0."""
+        return error_autocorrelation(self.field, self.anomalies, self.network.slots)
+
     def _krige_anomalies(self, sites: Places, site_means: Array) -> tuple[Array, Array]:
         """The anomalies' corrected mean and variance, site × time."""
         system = self.field.system
@@ -160,8 +165,7 @@ class AutoSeries:
 
         slots = self.network.slots
         covariance = self._error_covariance(sites, known_mean(speed.mean, axis=1))
-        autocorrelation = error_autocorrelation(self.field, self.anomalies, slots)
-        scores = correlated_noise(covariance, autocorrelation, count, slots, rng)
+        scores = correlated_noise(covariance, self.error_memory, count, slots, rng)
         drawn = speed.given_site_mean()[:, None].at_score(scores)
         return np.asarray(drawn * mean_factors[:, :, None])
 

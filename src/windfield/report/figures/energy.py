@@ -56,8 +56,8 @@ def shear(energy: Climate, by: str) -> Figure:
     )
 
 
-def power_curve(attrs: Mapping[str, Any]) -> Figure:
+def power_curve(curve: Mapping[str, Any]) -> Figure:
     """The turbine's curve."""
-    curve = line(attrs["power_curve"]["speed"], attrs["power_curve"]["kw"], "Power")
+    power = line(curve["speed"], curve["kw"], "Power")
     across = axis("Speed at the hub (m/s)", rangemode="tozero")
-    return figure([curve], xaxis=across, yaxis=axis("Power (kW)", rangemode="tozero"))
+    return figure([power], xaxis=across, yaxis=axis("Power (kW)", rangemode="tozero"))

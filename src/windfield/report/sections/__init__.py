@@ -14,6 +14,7 @@ from windfield.report.sections.climate import (
 )
 from windfield.report.sections.conditions import conditions_section
 from windfield.report.sections.energy import energy_section
+from windfield.report.sections.farm import farm_section
 from windfield.report.sections.flow import flow_section
 from windfield.report.sections.inputs import inputs_section
 from windfield.report.sections.maps import map_section
@@ -38,6 +39,8 @@ def _of_assessment(found: Assessment) -> Iterator[Section]:
         yield site_section(found.sites, found.series)
     else:
         yield lacking("sites", "The sites")
+    if found.energy and "farm" in found.energy.attrs:
+        yield farm_section(found.energy, found.vicinity)
     yield energy_section(found.energy) if found.energy else lacking("energy", "Energy")
     if found.masts:
         yield mast_section(found.masts, found.mcp or {})
@@ -86,6 +89,7 @@ def sections(result: Assessment | Validation | xr.Dataset) -> list[Section]:
             return [map_section(result)]
         if "site" in result.dims:
             if "p50_mwh" in result:
-                return [energy_section(result)]
+                of_farm = [farm_section(result)] if "farm" in result.attrs else []
+                return [*of_farm, energy_section(result)]
             return [series_section(result) if "time" in result.dims else site_section(result, None)]
     raise InputError("This has no figures. Give a whole result of a windfield function.")

@@ -1,13 +1,14 @@
 """The section on energy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import xarray as xr
 
 from windfield.report.blocks import Block, Section, cells, each_place, energy_form, one_row, picker
 from windfield.report.figures import energy as draw
 from windfield.report.figures.climate import Climate
-from windfield.report.wording import at_height, losses_text, span_of
+from windfield.report.wording import at_height, losses_text, portfolio_text, span_of
 
 _OPERATION = {
     "below_cut_in": ("Below cut-in", ".1%"),
@@ -47,7 +48,7 @@ def _ranking(energy: xr.Dataset) -> Block:
         "p90_1yr_mwh": ("P90, one year", form),
         "capacity_factor": ("Capacity factor", ".1%"),
     }
-    if energy.sizes["site"] > 1:
+    if energy.sizes["site"] > 1 and "probability_best" in energy:
         columns["probability_best"] = ("Chance of being best", ".0%")
     table = energy[[name for name in columns if name != "site"]].to_dataframe().reset_index()
     if table["latitude"].notna().any():
@@ -88,13 +89,17 @@ def _blocks(energy: Climate, has_shear: bool) -> Iterator[Block]:
             yield Block(f"shear-{by}", f"Shear by {by}", reading, draw.shear(energy, by))
 
 
+def _power_curve(place: Climate, attrs: Mapping[str, Any]) -> Block:
+    curve = attrs["farm"]["types"][place["turbine"]] if "farm" in attrs else attrs["power_curve"]
+    reading = "Power at each speed, before losses."
+    return Block("power-curve", "Power curve", reading, draw.power_curve(curve))
+
+
 def energy_section(energy: xr.Dataset) -> Section:
     """The places ranked, then each one's yield."""
     attrs = energy.attrs
-    reading = "Power at each speed, before losses."
-    curve = Block("power-curve", "Power curve", reading, draw.power_curve(attrs))
     choices = {
-        place["site"]: [*_blocks(place, "shear" in energy), curve]
+        place["site"]: [*_blocks(place, "shear" in energy), _power_curve(place, attrs)]
         for place in each_place(energy, "site")
     }
     losses = losses_text(attrs["losses"])
@@ -102,4 +107,8 @@ def energy_section(energy: xr.Dataset) -> Section:
         f"One turbine, {attrs['turbine']}, of {attrs['rated_kw']:,.0f} kW at "
         f"{span_of(energy['height'].values)}. Losses: {losses}."
     )
+    if "farm" in attrs:
+        lead = f"Each turbine of the farm, net of its wakes and of these losses: {losses}."
+    elif "portfolio" in attrs:
+        lead += f" {portfolio_text(attrs['portfolio'])}"
     return picker("energy", "Energy", lead, choices, [_ranking(energy)])

@@ -1,0 +1,99 @@
+"""Yields as the terminal shows them."""
+
+from typing import TYPE_CHECKING
+
+from windfield.cli.output import Part
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+_COLUMNS = [
+    "site",
+    "hub_speed",
+    "gross_mwh",
+    "p50_mwh",
+    "p75_mwh",
+    "p90_mwh",
+    "p90_1yr_mwh",
+    "capacity_factor",
+]
+_OPINIONS = ("hub_speed_stations", "hub_speed_background", "hub_speed_atlas")
+_FARM_COLUMNS = [
+    "site",
+    "turbine",
+    "hub_height",
+    "hub_speed",
+    "gross_mwh",
+    "wake_loss_%",
+    "p50_mwh",
+    "p90_mwh",
+]
+
+
+def _budget(site: "xr.Dataset") -> "pd.DataFrame":
+    """One site's sources of uncertainty, as standard deviations in %."""
+    import pandas as pd
+
+    from windfield.report.wording import source_names
+
+    estimated = site["uncertainty_estimated"].values
+    return pd.DataFrame(
+        {
+            "source": source_names(site["source"].values),
+            "speed": 100 * site["uncertainty_speed"].values,
+            "energy": 100 * site["uncertainty_energy"].values,
+            "basis": ["estimated" if known else "assumed" for known in estimated],
+        }
+    )
+
+
+def site_tables(found: "xr.Dataset") -> list[Part]:
+    """The sites by rank, and the uncertainty budget of the best."""
+    from windfield.api.save import result_table
+    from windfield.report.wording import losses_text, portfolio_text, span_of
+
+    attrs = found.attrs
+    columns = [*_COLUMNS, "probability_best"] if found.sizes["site"] > 1 else _COLUMNS
+    opinions = [name for name in _OPINIONS if name in found]
+    columns = [*columns[:2], *opinions, *columns[2:]]
+    table = result_table(found).sort_values("rank")
+    best = found.isel(site=table.index[0])
+    losses = losses_text(attrs["losses"])
+    heights = found["height"].to_numpy()
+    if heights.min() < heights.max():
+        table["hub_height"] = heights[table.index]
+        columns.insert(1, "hub_height")
+    return [
+        f"{attrs['turbine']} at {span_of(heights)}, in MWh a year. Losses: {losses}.",
+        table[columns],
+        f"Uncertainty over 20 years at {best['site'].item()}, as standard deviations in %:",
+        _budget(best),
+        portfolio_text(attrs["portfolio"]) if "portfolio" in attrs else "",
+    ]
+
+
+def farm_tables(found: "xr.Dataset") -> list[Part]:
+    """The turbines, then the farm's losses, its uncertainties and its total."""
+    import pandas as pd
+
+    from windfield.api.save import result_table
+    from windfield.report.wording import farm_text
+
+    farm = found.attrs["farm"]
+    turbines = result_table(found).assign(hub_height=found["height"].to_numpy())
+    turbines["wake_loss_%"] = 100 * turbines["wake_loss"]
+    losses = pd.DataFrame(farm["losses"])
+    losses.insert(1, "%", 100 * losses.pop("share"))
+    total = {"source": "total", "speed": None, "energy": farm["uncertainty"]}
+    budget = pd.DataFrame([*farm["uncertainties"], total])
+    budget[["speed", "energy"]] *= 100
+    return [
+        "The turbines, in MWh a year:",
+        turbines[_FARM_COLUMNS],
+        f"Losses from the gross {farm['gross_mwh']:,.0f} MWh, each of what the others leave:",
+        losses,
+        "The farm's uncertainty over 20 years, as standard deviations in %:",
+        budget,
+        farm_text(farm),
+    ]

@@ -1,0 +1,1 @@
+"""Turbines that stand together: their wakes, and what the farm then yields."""
