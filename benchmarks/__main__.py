@@ -18,6 +18,7 @@ from benchmarks import (
     oracles,
     papers,
     scale,
+    siting,
     sources,
     speed,
     stand_ins,
@@ -44,6 +45,7 @@ GROUPS = {
         farms,
         masts,
         wakes,
+        siting,
     )
 } | {"hub": hub_height.CASES}
 CASES = {case.__name__: case for cases in GROUPS.values() for case in cases}

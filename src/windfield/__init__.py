@@ -21,11 +21,13 @@ if TYPE_CHECKING:
     from windfield.api.predict import fit, predict
     from windfield.api.read import flagged_periods, read, select
     from windfield.api.save import load, save
+    from windfield.api.search import search
     from windfield.api.stats import draw, stats
     from windfield.api.study import Study
     from windfield.api.validate import validate, validate_sites
     from windfield.api.variogram import variogram
     from windfield.core.tasks import cluster
+    from windfield.energy_yield.costs import Costs
     from windfield.io.layouts import read_layout
     from windfield.io.rasters import Terrain
     from windfield.io.turbines import read_turbine
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
 # The module that each name is loaded from.
 _HOMES = {
     "Assessment": "study.assessment",
+    "Costs": "energy_yield.costs",
     "Downloads": "api.download",
     "FarmLayout": "layout",
     "Model": "study.model",
@@ -70,6 +73,7 @@ _HOMES = {
     "read_turbine": "io.turbines",
     "resource_grid": "api.energy",
     "save": "api.save",
+    "search": "api.search",
     "select": "api.read",
     "serve": "web.server",
     "simulate": "network.simulate",
@@ -81,6 +85,7 @@ _HOMES = {
 
 __all__ = [
     "Assessment",
+    "Costs",
     "Downloads",
     "FarmLayout",
     "InputError",
@@ -114,6 +119,7 @@ __all__ = [
     "read_turbine",
     "resource_grid",
     "save",
+    "search",
     "select",
     "serve",
     "simulate",

@@ -16,6 +16,8 @@ HOURS_A_YEAR = 8760.0
 # Name: rated power in kW, rotor diameter and hub height in m, and best power coefficient.
 GENERIC = {
     "generic-10kw": (10, 8, 18, 0.33),
+    "generic-25kw": (25, 13, 24, 0.35),
+    "generic-50kw": (50, 18, 30, 0.37),
     "generic-100kw": (100, 24, 37, 0.38),
     "generic-900kw": (900, 54, 60, 0.43),
     "generic-3mw": (3000, 115, 100, 0.45),
@@ -220,6 +222,24 @@ class Turbine:
         share_below = 1 - np.exp(-((edges / scale) ** shape))
         mean_power = np.diff(share_below) @ power
         return np.asarray(mean_power * HOURS_A_YEAR / 1000)
+
+
+def why_rotor_does_not_fit(turbine: Turbine) -> str | None:
+    """A sentence for the user, where the blades would strike the ground."""
+    diameter = turbine.rotor_diameter or turbine.smallest_rotor_diameter
+    if turbine.hub_height is None or turbine.hub_height > diameter / 2:
+        return None
+    size = f"{diameter:.3g} m" + ("" if turbine.rotor_diameter else " at least")
+    return (
+        f"The rotor of {turbine.name}, of {size}, does not fit on a tower of "
+        f"{turbine.hub_height:g} m. Choose a smaller turbine, or a hub above {diameter / 2:.3g} m."
+    )
+
+
+def require_fitting_rotor(turbine: Turbine) -> None:
+    """Refuse a turbine whose stated rotor would strike the ground."""
+    if turbine.rotor_diameter and (why := why_rotor_does_not_fit(turbine)):
+        raise InputError(why)
 
 
 def generic_rotor_diameter(turbine: Turbine) -> float:

@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import threading
+import warnings
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -16,8 +18,9 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
+import rasterio
 import requests
-from support import SITE, chromium
+from support import SITE, chromium, write
 
 import windfield
 from windfield.api.arguments import read_installation
@@ -25,6 +28,7 @@ from windfield.geo.sphere import distances_km
 from windfield.geo.water import is_water
 from windfield.io.places import read_sites
 from windfield.network.network import Network
+from windfield.siting.limits import Limits
 from windfield.web import routes
 from windfield.web.explorer import Explorer
 
@@ -63,8 +67,8 @@ def client(explorer, tmp_path_factory):
 
 
 @contextmanager
-def serving(path, **environment):
-    words = [sys.executable, "-m", "windfield", "serve", path, "--port", "0", "--json"]
+def serving(path, *more, **environment):
+    words = [sys.executable, "-m", "windfield", "serve", path, *more, "--port", "0", "--json"]
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with psutil.Popen(words, env=os.environ | environment, **options) as process:
         try:
@@ -265,12 +269,13 @@ def test_suggestions_say_when_places_cannot_be_told_apart(network):
     table = network.stations[["latitude", "longitude"]]
     study = windfield.Study(Network.from_arrays(table, network.time, 3600, speed=factors * noise))
     explorer = Explorer(study, read_installation(*[None] * 6), read_sites(None), None)
-    (warning,) = explorer.best(explorer.region, explorer.first_choice, 10, False)["warnings"]
-    assert "not the differences between places" in warning
+    warnings = explorer.best(explorer.region, explorer.first_choice, 10, Limits())["warnings"]
+    assert "not the differences between places" in " ".join(warnings)
 
 
 def test_minutes_cannot_follow_decimal_degrees(client):
-    assert client.get("/api/site?at=56.3,8.80 10").status_code == 400
+    (site,) = client.get("/api/site?at=56.3,8.80 10").json["sites"]
+    assert (site["longitude"], site["elevation"]) == (8.8, 10)
 
 
 def test_a_mast_is_tested_at_the_height_that_is_shown(network):
@@ -362,6 +367,8 @@ def test_a_typed_place_is_shown_as_it_was_understood(page):
         ("56.3N 8.8E", "56.3, 8.8"),
         ("56 9", "56, 9"),
         ("56 18, 8 48", "56.3, 8.8"),
+        ("56°12′00″N 9°06′00″E", "56.2, 9.1"),
+        ("https://www.google.com/maps/@56.3,8.8,15z", "56.3, 8.8"),
     ]:
         type_place(page, typed)
         settle(page)
@@ -448,6 +455,7 @@ def test_a_late_reply_never_overwrites_a_newer_click(page, study):
 def test_by_keyboard_in_a_narrow_window_with_names_as_text_and_the_street_map(page, network):
     page.set_viewport_size({"width": 380, "height": 700})
     page.wait_for_timeout(500)
+    page.focus("#zoom-out")
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     centre, _ = shown(page)
@@ -461,7 +469,7 @@ def test_by_keyboard_in_a_narrow_window_with_names_as_text_and_the_street_map(pa
     latitude, longitude = network.stations.iloc[0][["latitude", "longitude"]]
     page.evaluate(f"location.hash = 'view={latitude},{longitude},9'")
     page.wait_for_timeout(500)
-    page.mouse.click(190, 175)
+    page.click("#map")
     page.wait_for_selector("text=Error when left out")
     assert page.inner_text("#title") == f"{HOSTILE} (SIM01)"
     assert page.locator("img").count() == 0
@@ -469,9 +477,152 @@ def test_by_keyboard_in_a_narrow_window_with_names_as_text_and_the_street_map(pa
     page.click("#suggest summary")
     page.click("#search button")
     page.wait_for_selector("#best td")
-    assert "Planning rules and access are not considered" in page.inner_text("#suggest")
+    assert "Planning rules, access and the grid are not" in page.inner_text("#suggest")
 
     assert page.tiles == []
     with page.expect_request(lambda request: "tile.openstreetmap.org/" in request.url):
         page.check("#street")
     assert page.is_visible("#street-credit")
+
+
+@pytest.fixture(params=[1100, 380], ids=["desk", "phone"])
+def any_page(page, request):
+    page.set_viewport_size({"width": request.param, "height": 700})
+    page.wait_for_timeout(400)
+    yield page
+    assert page.evaluate("document.documentElement.scrollWidth") <= request.param
+
+
+def colour_at(page, x, y):
+    """Of the screen, as red, green and blue."""
+    picture = page.screenshot(clip={"x": x, "y": y, "width": 1, "height": 1})
+    with (
+        warnings.catch_warnings(action="ignore"),
+        rasterio.MemoryFile(picture) as file,
+        file.open() as pixel,
+    ):
+        return pixel.read()[:3, 0, 0].astype(int)
+
+
+def middle(page):
+    box = page.locator("#map").bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def go(page, address):
+    page.evaluate("(hash) => { location.hash = hash; }", address)
+    page.wait_for_timeout(500)
+    settle(page)
+
+
+def test_what_was_typed_is_kept_and_back_goes_to_the_place_before(any_page):
+    page = any_page
+    type_place(page, "56.1, 9.2")
+    first = shown(page)
+    page.fill("#hub", "90")
+    page.fill("#at", AT)
+    page.select_option("#turbine", "generic-900kw")
+    page.click("#go button")
+    assert shown(page)[0] == list(SITE)
+    assert page.input_value("#hub") == "90"
+    for _ in range(3):
+        page.go_back()
+    page.wait_for_timeout(300)
+    assert shown(page) == first
+    type_place(page, "")
+    settle(page)
+    assert page.locator("#facts b").count() == 0
+    go(page, f"at={AT}&turbine=Vestas&hub=20")
+    assert "no turbine Vestas" in page.inner_text("#turbine-status")
+    assert page.input_value("#hub") == "100"
+
+
+def test_a_landowner_draws_a_barn_and_gives_costs(any_page, study):
+    page = any_page
+    go(page, f"view={AT},16&at={AT}&turbine=generic-10kw")
+    free = shown(page)[1]
+    assert all(
+        words in page.inner_text("#meaning") for words in ("plan a loan on P90", "need 4 m/s")
+    )
+    page.click("#obstacles summary")
+    page.fill("#obstacle-height", "12")
+    page.click("#draw")
+    x, y = middle(page)
+    page.mouse.click(x + 20, y - 150)
+    page.mouse.click(x - 150, y - 60)
+    assert shown(page)[0] == list(SITE)
+    assert shown(page)[1][1] < 0.98 * free[1]
+    assert "A tower of 24 m would give" in page.inner_text("#meaning")
+    page.click("#obstacle-list button")
+    assert shown(page)[1] == free
+
+    page.click("#costs summary")
+    for name, value in (("cost", 6000), ("running_cost", 60), ("price", 200), ("discount_rate", 4)):
+        page.fill(f"#{name}", str(value))
+    page.press("#discount_rate", "Tab")
+    settle(page)
+    own = study.energy(SITE, turbine="generic-10kw", costs=windfield.Costs(6000, 60, 200, 0.04))
+    assert f"costs {own['lcoe'].item():,.1f} per MWh" in page.inner_text("#meaning")
+    assert f"after {own['payback_years'].item():.1f} years" in page.inner_text("#meaning")
+    page.click("#notes summary")
+    assert not re.search(
+        r"--[a-z]|site1|\w=", page.inner_text("#warnings") + page.inner_text("#notes")
+    )
+
+
+def test_water_is_seen_and_named_and_every_figure_has_the_cautions(any_page):
+    page = any_page
+    go(page, "view=56.2,7.97,11&at=56.22,7.97")
+    red, _, blue = colour_at(page, *middle(page))
+    assert blue > 200 and blue > red
+    assert "This place is on water" in page.inner_text("#warnings")
+    assert "simulated" in page.inner_text("#legend")
+    tools, stage = (page.locator(name).bounding_box() for name in ("#tools", "#stage"))
+    assert page.viewport_size["width"] > 760 or tools["y"] + tools["height"] <= stage["y"] + 1
+    go(page, "view=56.2,8.4,9&station=SIM03")
+    assert "simulated" in page.inner_text("#warnings")
+    page.click("#suggest summary")
+    page.click("#search button")
+    page.wait_for_selector("#best td")
+    assert "simulated" in page.inner_text("#best-warnings")
+    assert "P90, MWh a year" in page.inner_text("#best")
+
+
+def test_pins_become_a_farm_and_a_stale_zip_is_dropped(any_page, study):
+    page = any_page
+    go(page, f"pin={AT}&pin=56.3,8.81")
+    page.check("#farm")
+    settle(page)
+    layout = pd.DataFrame({"latitude": 56.3, "longitude": [8.8, 8.81]})
+    farm = study.energy(layout=layout).attrs["farm"]
+    assert f"P90 {farm['p90_mwh']:,.0f} MWh" in page.inner_text("#pins-total")
+    assert "Wake loss" in page.inner_text("#pins")
+
+    page.route("**/api/report*", lambda route: None)
+    page.click("#download")
+    with page.expect_event("requestfailed"):
+        page.select_option("#turbine", "generic-900kw")
+    settle(page)
+
+
+def test_a_layout_and_areas_to_avoid_are_shown_and_failures_are_told(browser, saved, tmp_path):
+    layout = write(tmp_path, "farm.csv", "name,lat,lon\n<b>A,56.3,8.8\nB,56.3,8.81\n")
+    houses = write(tmp_path, "houses.csv", "lat,lon\n56.2,9.0\n")
+    with serving(saved, "--layout", layout, "--avoid", f"{houses}:9000") as (_, address):
+        page = browser.new_page(viewport={"width": 380, "height": 700})
+        page.route("**/tile.openstreetmap.org/**", lambda route: route.abort())
+        page.goto(f"{address}#view=56.2,9.0,9&turbine=generic-3mw&layer=hub_speed_sd")
+        settle(page)
+        assert page.locator("#turbines td:first-child").all_inner_texts() == ["<b>A", "B"]
+        assert page.locator(".marker.turbine").count() == 2
+        red, _, blue = colour_at(page, *middle(page))
+        assert red > blue + 20
+        best = requests.get(f"{address}api/best?box=56.15,8.92,56.25,9.08").json()
+        assert best["sites"] == []
+
+        page.check("#street")
+        page.wait_for_selector("text=The street map did not load")
+        go(page, f"at={AT}&turbine=generic-6mw&hub=18")
+        assert "does not fit" in page.inner_text("#answer-status")
+        assert page.locator("#facts b").count() == 0
+        page.close()

@@ -11,17 +11,19 @@ from windfield.climate.extremes.records import METHODS
 from windfield.core.checks import check_between, check_choice
 from windfield.core.errors import InputError
 from windfield.core.messages import code_of, note, option
+from windfield.energy_yield.costs import Costs
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.losses import LOSSES, without_wake_loss
 from windfield.farm.wakes import require_wake_model
 from windfield.height.laws import given_law
 from windfield.io.layouts import LayoutLike, read_layout
+from windfield.io.obstacles import ObstaclesLike, read_obstacles
 from windfield.io.places import SitesLike, read_sites
 from windfield.io.turbines import TurbineLike, read_turbine
 from windfield.layout import FarmLayout
 from windfield.network.network import Network
 from windfield.study.conditions.stations import DESIGN_PERIOD, Request, measured_quantity
-from windfield.turbine import Turbine
+from windfield.turbine import Turbine, require_fitting_rotor
 
 
 def checked(network: Network) -> Network:
@@ -63,6 +65,28 @@ def _on_tower(turbine: Turbine, *heights: float | None) -> Turbine:
     return turbine if height == turbine.hub_height else replace(turbine, hub_height=float(height))
 
 
+def _farm_turbines(
+    layout: FarmLayout, turbine: TurbineLike, hub_height: float | None, own_heights: pd.Series
+) -> dict[str, Turbine]:
+    """Each of a layout's turbines and neighbours on its tower. The given one fills in for any."""
+    if turbine is None and any(code_of(text) == "type-without-curve" for text in layout.messages):
+        raise InputError(
+            "The layout names a turbine type that has no power curve. Give that with "
+            f"{option('turbine', form='FILE')}, or put a file of the type's name beside the layout."
+        )
+    names = layout.sites.index
+    types = dict(layout.turbines)
+    if untyped := [name for name in names if name not in types]:
+        types |= dict.fromkeys(untyped, read_turbine(turbine, hub_height=hub_height))
+    turbines = {name: _on_tower(types[name], hub_height, own_heights.get(name)) for name in names}
+    first = turbines[names[0]]
+    for name, place in layout.neighbours.iterrows():
+        neighbour = types.get(name, first)
+        heights = place.get("hub_height"), neighbour.hub_height, first.hub_height
+        turbines[name] = _on_tower(neighbour, *heights)
+    return turbines
+
+
 def read_installation(
     turbine: TurbineLike,
     hub_height: float | None,
@@ -72,47 +96,48 @@ def read_installation(
     air_density: float | None,
     sites: pd.DataFrame | None = None,
     layout: FarmLayout | None = None,
+    obstacles: ObstaclesLike = None,
+    costs: Costs | None = None,
 ) -> Installation:
     """The turbines on their towers, from the arguments of :func:`windfield.energy`.
 
     With a ``layout``, the ``sites`` are its own, as :func:`places_and_layout` gives them.
     """
+    if not isinstance(costs, Costs | None):
+        raise InputError("`costs` takes a Costs. Give windfield.Costs(cost, running_cost).")
     own = _own_hub_heights(sites, hub_height)
     usual_height = hub_height
     if sites is not None and len(own) == len(sites) > 0:
         usual_height = float(own.mode().max())
-    law = given_law(shear, roughness_length)
     losses = LOSSES if losses is None else losses
+    wake_loss = None
     if layout is None:
-        curve = _on_tower(read_turbine(turbine, hub_height=usual_height))
-        by_site = {str(name): _on_tower(curve, height) for name, height in own.items()}
-        return Installation(curve, curve.hub_height or 0, losses, law, air_density, by_site)
-
-    names = layout.sites.index
-    is_typed = all(name in layout.turbines for name in names)
-    curve = (
-        layout.turbines[names[0]] if is_typed else read_turbine(turbine, hub_height=usual_height)
+        usual = _on_tower(read_turbine(turbine, hub_height=usual_height))
+        by_site = {str(name): _on_tower(usual, height) for name, height in own.items()}
+    else:
+        by_site = _farm_turbines(layout, turbine, hub_height, own)
+        heights = pd.Series([by_site[name].hub_height for name in layout.sites.index])
+        usual = _on_tower(by_site[layout.sites.index[0]], heights.mode().max())
+        losses, wake_loss = without_wake_loss(losses)
+        if wake_loss is None:
+            require_wake_model()
+    # Whoever names no turbine may ask only for the wind at a low hub, and gets a warning instead.
+    for name, each in (by_site or {"": usual}).items():
+        if turbine is not None or (layout is not None and name in layout.turbines):
+            require_fitting_rotor(each)
+    assert usual.hub_height is not None
+    return Installation(
+        turbine=usual,
+        hub_height=usual.hub_height,
+        losses=losses,
+        shear_law=given_law(shear, roughness_length),
+        air_density=air_density,
+        by_site=by_site,
+        layout=layout,
+        given_wake_loss=wake_loss,
+        obstacles=read_obstacles(obstacles),
+        costs=costs,
     )
-    by_site = {
-        name: _on_tower(layout.turbines.get(name, curve), hub_height, own.get(name))
-        for name in names
-    }
-    first = by_site[names[0]]
-    for name, place in layout.neighbours.iterrows():
-        neighbour = layout.turbines.get(name, first)
-        heights = place.get("hub_height"), neighbour.hub_height, first.hub_height
-        by_site[name] = _on_tower(neighbour, *heights)
-    if turbine is None and any(code_of(text) == "type-without-curve" for text in layout.messages):
-        raise InputError(
-            "The layout names a turbine type that has no power curve. Give that with "
-            f"{option('turbine', form='FILE')}, or put a file of the type's name beside the layout."
-        )
-    losses, wake_loss = without_wake_loss(losses)
-    if wake_loss is None:
-        require_wake_model()
-    height = float(pd.Series([by_site[name].hub_height for name in names]).mode().max())
-    usual = _on_tower(first, height)
-    return Installation(usual, height, losses, law, air_density, by_site, layout, wake_loss)
 
 
 def places_and_layout(

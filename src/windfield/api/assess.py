@@ -12,10 +12,12 @@ from windfield.api.save import write_assessment
 from windfield.api.study import Study, ask_once
 from windfield.core.errors import InputError
 from windfield.core.messages import option
+from windfield.energy_yield.costs import Costs
 from windfield.geo.grid import Box
 from windfield.geo.region import Outline
 from windfield.io.atomic import staging
 from windfield.io.layouts import LayoutLike
+from windfield.io.obstacles import ObstaclesLike
 from windfield.io.places import SitesLike
 from windfield.io.rasters import Terrain
 from windfield.io.sources import PathLike
@@ -57,6 +59,8 @@ def assess(
     atlas_height: float | None = None,
     download: bool | PathLike = False,
     layout: LayoutLike = None,
+    obstacles: ObstaclesLike = None,
+    costs: Costs | None = None,
 ) -> Assessment:
     """Run every step, for the region and for each site. :func:`save` writes the report.
 

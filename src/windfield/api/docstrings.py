@@ -35,6 +35,18 @@ PARAMETERS = {
     "series": """Whether to add ``series``: one realistic draw of hourly net capacity factors, by
         ``site`` and ``time``, over the record and any reference. A farm has ``farm_series``
         too.""",
+    "obstacles": """Buildings and rows of trees: a table or file of ``latitude, longitude, height,
+        width`` in degrees and m, with any ``porosity`` from 0 to 1; or a GIS file of shapes with a
+        height. They add ``obstacle_loss``, and the yield on a taller tower.""",
+    "costs": """Your :class:`Costs`. They add ``lcoe`` and ``payback_years``, at P50 and P90.""",
+    "count": "How many places to find, up to 100.",
+    "apart": "The least distance between them, in km.",
+    "avoid": """Areas, lines or points to keep off: a GIS file or a table of places; that and a
+        setback in m, as a pair; or a list of those.""",
+    "max_slope": "The steepest ground in degrees, by the elevation raster.",
+    "max_elevation": "The highest ground in m, by the elevation raster.",
+    "on_water": "Whether places may lie on the sea or a lake.",
+    "area": "A .geojson, .kml or .gpkg file, to which the area within the limits is written.",
     "hub_height": "In m above ground; else the turbine's own.",
     "losses": """Shares from 0 to 1 by name, in place of availability 0.03, electrical 0.02,
         performance 0.02 and environment 0.01.""",
@@ -87,11 +99,15 @@ MODEL_OPTIONS = """For im1 to im3 and two-step: ``harmonics``, the L of the day'
     DIC). For im1 (1) and two-step (else by AIC): ``ar_order``. For im1 to im3: the Matérn
     ``smoothness`` (1)."""
 MAP_TURBINE = """As in :func:`energy`. It, or any argument about it, adds the long-term layers
-    ``hub_speed`` (m/s) and ``capacity_factor``."""
+    ``hub_speed`` (m/s), ``capacity_factor``, ``p50_mwh`` and ``p90_mwh``."""
 MEASURED_SITES = """A table or a file of masts or farms: ``latitude``, ``longitude``, ``height``
     in m, and the measured mean ``speed`` in m/s. Those of one ``group``, such as a farm, count as
     one."""
 EXTREMES_METHOD = """"annual-maxima" or "storms". "auto" takes the former from 15 whole years."""
+SEARCH_EXTENT = (
+    "The south, west, north and east of the search, in degrees; else around the stations."
+)
+SEARCH_OUTLINE = "A file from a GIS or Google Earth, or parsed GeoJSON, to search within."
 GRID_HEIGHT = "The grid's height above ground, in m."
 GRID_CELL = "The side of a cell in km; else there are 100 along the grid."
 
@@ -112,6 +128,9 @@ RESULTS = {
         uncertainty by ``source``. A layout adds ``wake_loss``, and its totals as ``attrs["farm"]``.
         Other sites' sum is ``attrs["portfolio"]``. docs/results.md lists the rest, and
         docs/methods.md has the equations.""",
+    "search": """xarray.Dataset
+        As from :func:`energy`, by ``site`` from the highest P90 down, with each one's ``latitude``
+        and ``longitude``. ``attrs["search"]`` has the limits and the eligible area in km².""",
     "extremes": """xarray.Dataset
         By ``station`` at each sensor's height, or by ``site`` at the hub: ``v50`` with its 90%
         interval from ``v50_low`` to ``v50_high``, as means over the ``averaging_time`` (s);

@@ -21,8 +21,10 @@ from windfield.api.study import Study, ask_once
 from windfield.core.errors import InputError
 from windfield.core.messages import option
 from windfield.core.tasks import serial_blas
+from windfield.energy_yield.costs import Costs
 from windfield.geo.grid import Box
 from windfield.io.layouts import LayoutLike
+from windfield.io.obstacles import ObstaclesLike
 from windfield.io.places import SitesLike
 from windfield.io.rasters import Terrain
 from windfield.io.sources import PathLike
@@ -59,6 +61,8 @@ def energy(
     campaign: Network | None = None,
     download: bool | PathLike = False,
     layout: LayoutLike = None,
+    obstacles: ObstaclesLike = None,
+    costs: Costs | None = None,
     series: bool = False,
     seed: int = 0,
 ) -> xr.Dataset:
@@ -79,7 +83,16 @@ def energy(
     """
     places, farm = places_and_layout(sites, layout)
     installation = read_installation(
-        turbine, hub_height, losses, shear, roughness_length, air_density, places, farm
+        turbine,
+        hub_height,
+        losses,
+        shear,
+        roughness_length,
+        air_density,
+        places,
+        farm,
+        obstacles,
+        costs,
     )
     if places.empty and campaign is not None:
         raise InputError(

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -23,24 +24,28 @@ from windfield.api.docstrings import documented
 from windfield.api.download import Downloads
 from windfield.api.loading import load_study, with_reference
 from windfield.api.publishing import published
-from windfield.api.save import write_map
+from windfield.api.save import check_suffix, write_map
 from windfield.core.checks import check_between, check_choice
 from windfield.core.errors import InputError
 from windfield.core.messages import command, option
 from windfield.core.progress import step
 from windfield.core.tasks import serial_blas
 from windfield.core.units import DEFAULT_HEIGHT, STANDARD_AIR_DENSITY
+from windfield.energy_yield.costs import Costs
 from windfield.energy_yield.installation import Installation
 from windfield.geo.grid import Box, box_around, check_box
 from windfield.geo.region import Outline
 from windfield.height.laws import given_law
 from windfield.io.atomic import replacing
+from windfield.io.avoided import AvoidLike, read_avoided
+from windfield.io.feature_tables import write_features
 from windfield.io.features import read_region
 from windfield.io.layouts import LayoutLike
 from windfield.io.measured_sites import read_measured_sites
+from windfield.io.obstacles import ObstaclesLike
 from windfield.io.places import SitesLike, read_sites
 from windfield.io.rasters import Terrain
-from windfield.io.sources import PathLike
+from windfield.io.sources import GIS_SUFFIXES, PathLike
 from windfield.io.tables.containers import TableLike
 from windfield.io.turbines import TurbineLike
 from windfield.models.hourly.diurnal.days import DiurnalOptions
@@ -54,17 +59,27 @@ from windfield.models.registry import (
 )
 from windfield.network.marks import are_lone_model_points, left_out_note, require_real_dates
 from windfield.network.network import Network, places_of
-from windfield.network.provenance import joined, provenance
+from windfield.network.provenance import by_severity, joined, provenance
 from windfield.network.spatial import MIN_POSITIONS, require_interpolation
+from windfield.siting.limits import MAX_ELEVATION, MAX_SLOPE, Limits
 from windfield.study.assessment import Assessment, assess, assess_stations, with_conditions
 from windfield.study.conditions.hubs import mast_conditions, site_conditions, why_no_conditions
 from windfield.study.conditions.stations import RETURN_PERIODS, Request
 from windfield.study.energy import site_energy, station_energy
 from windfield.study.fitted import Question
-from windfield.study.maps import GridMap, grid_attrs, grid_for, hub_layers, map_at_sites, map_attrs
+from windfield.study.maps import (
+    GridMap,
+    checked_box,
+    grid_attrs,
+    grid_for,
+    hub_layers,
+    map_at_sites,
+    map_attrs,
+)
 from windfield.study.mast_parts import with_masts
 from windfield.study.model import Model
 from windfield.study.resource_grid import resource_grid
+from windfield.study.search import Candidates
 from windfield.study.series import filled_series, site_attrs, site_series
 from windfield.study.site_scores import site_scores
 from windfield.study.yields import Detail, Yields
@@ -95,9 +110,9 @@ class Study:
     """A network that is fitted once, and then answers for any place.
 
     The functions :func:`map`, :func:`predict`, :func:`energy`, :func:`extremes`,
-    :func:`resource_grid`, :func:`validate` and :func:`assess` each make a study and ask it once.
-    With many sites, turbines or heights, keep one and call its methods of those names: they give
-    the same numbers, far sooner.
+    :func:`resource_grid`, :func:`search`, :func:`validate` and :func:`assess` each make a study and
+    ask it once. With many sites, turbines or heights, keep one and call its methods of those names:
+    they give the same numbers, far sooner.
     Each model is fitted when it is first needed. Sites that know other covariates, such as
     their elevation, get a fit of their own, which is kept too.
 
@@ -291,6 +306,8 @@ class Study:
         roughness_length: float | None = None,
         air_density: float | None = None,
         layout: LayoutLike = None,
+        obstacles: ObstaclesLike = None,
+        costs: Costs | None = None,
         series: bool = False,
         seed: int = 0,
     ) -> xr.Dataset:
@@ -306,7 +323,16 @@ class Study:
         """
         places, farm = places_and_layout(sites, layout)
         installation = read_installation(
-            turbine, hub_height, losses, shear, roughness_length, air_density, places, farm
+            turbine,
+            hub_height,
+            losses,
+            shear,
+            roughness_length,
+            air_density,
+            places,
+            farm,
+            obstacles,
+            costs,
         )
         found = self._energy(places, installation, self._input, series_seed(series, seed))
         return published(found.energy)
@@ -343,6 +369,81 @@ class Study:
             site_attrs(question, layers.method, opinions), found.energy.attrs
         )
         return found
+
+    @documented("search", extent=docstrings.SEARCH_EXTENT, outline=docstrings.SEARCH_OUTLINE)
+    @serial_blas()
+    def search(
+        self,
+        count: int = 5,
+        *,
+        apart: float = 10.0,
+        extent: Box | None = None,
+        outline: Outline | None = None,
+        avoid: AvoidLike = None,
+        max_slope: float = MAX_SLOPE,
+        max_elevation: float = MAX_ELEVATION,
+        on_water: bool = False,
+        area: PathLike | None = None,
+        turbine: TurbineLike = None,
+        hub_height: float | None = None,
+        losses: Mapping[str, float] | None = None,
+        shear: float | None = None,
+        roughness_length: float | None = None,
+        air_density: float | None = None,
+        obstacles: ObstaclesLike = None,
+        costs: Costs | None = None,
+    ) -> xr.Dataset:
+        """The places with the highest P90 within the limits, a distance apart.
+
+        Examples
+        --------
+        >>> import windfield
+        >>> study = windfield.Study(windfield.simulate(stations=8, days=30))
+        >>> study.search(2, extent=(56.2, 8.5, 56.4, 8.9))["site"].values.tolist()
+        ['site1', 'site2']
+        """
+        installation = read_installation(
+            turbine,
+            hub_height,
+            losses,
+            shear,
+            roughness_length,
+            air_density,
+            None,
+            None,
+            obstacles,
+            costs,
+        )
+        region = None if outline is None else read_region(outline)
+        limits = Limits(max_slope, max_elevation, on_water, read_avoided(avoid), region)
+        if area is not None:
+            check_suffix(area, *GIS_SUFFIXES)
+        self._input.require_series("A search")
+        question = self._question(read_sites(None), hub_height=installation.hub_height)
+        if not (extent or region):
+            require_interpolation(question.fit.network, "a search of their region")
+        box = checked_box([places_of(question.fit.network)], extent, region)
+        candidates = Candidates.of(
+            question, hub_layers(question, installation), box, limits, count, apart
+        )
+        candidates.require_any()
+        found = self._ranked(candidates, installation, count)
+        if area is not None:
+            shapes = candidates.eligible_area()
+            with replacing(area) as file:
+                write_features(shapes, pd.DataFrame({"name": ["eligible"] * len(shapes)}), file)
+        return published(found)
+
+    def _ranked(self, candidates: Candidates, installation: Installation, count: int) -> xr.Dataset:
+        """The energy of the best of a search's candidates, by their own P90."""
+        positions = candidates.sites.to_numpy()
+        p90 = self._site_energy(read_sites(positions.tolist()), installation).energy["p90_mwh"]
+        best = positions[np.argsort(-p90.to_numpy(), kind="stable")[: int(count)]]
+        # They are asked for again, so that their names and notes are those of their ranks.
+        found = self._site_energy(read_sites(best.tolist()), installation).energy
+        found["rank"].values[:] = np.arange(1, len(best) + 1)
+        own = by_severity(candidates.messages(count)) | {"search": candidates.attrs()}
+        return found.assign_attrs(joined(found.attrs, own))
 
     def _question(
         self,
@@ -507,6 +608,8 @@ class Study:
         roughness_length: float | None = None,
         air_density: float | None = None,
         layout: LayoutLike = None,
+        obstacles: ObstaclesLike = None,
+        costs: Costs | None = None,
     ) -> Assessment:
         """Every answer, for the region and for each site.
 
@@ -521,7 +624,16 @@ class Study:
         """
         places, farm = places_and_layout(sites, layout)
         installation = read_installation(
-            turbine, hub_height, losses, shear, roughness_length, air_density, places, farm
+            turbine,
+            hub_height,
+            losses,
+            shear,
+            roughness_length,
+            air_density,
+            places,
+            farm,
+            obstacles,
+            costs,
         )
         return self._assess(places, installation, height, extent, cell, outline)
 

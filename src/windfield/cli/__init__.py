@@ -31,7 +31,8 @@ app = typer.Typer(
 )
 # In the order of the help. Each is the function of its name, in the module of its name.
 _COMMANDS = """
-    assess demo serve download read stats variogram map predict validate energy mcp extremes flow
+    assess demo serve energy search map predict mcp extremes flow download read stats variogram
+    validate
 """
 for _name in _COMMANDS.split():
     _module = import_module(f"windfield.cli.commands.{_name}")

@@ -48,6 +48,49 @@ def _budget(site: "xr.Dataset") -> "pd.DataFrame":
     )
 
 
+def decision_tables(found: "xr.Dataset") -> list[Part]:
+    """What any obstacles take, and what the energy costs."""
+    from windfield.api.save import result_table
+
+    table = result_table(found).sort_values("rank")
+    parts: list[Part] = []
+    if "obstacle_loss" in table:
+        table["obstacle_loss_%"] = 100 * table["obstacle_loss"]
+        columns = ["site", "obstacle_loss_%", "p50_mwh", "taller_hub_height", "taller_p50_mwh"]
+        parts += ["What the obstacles have taken, by an assumed formula:", table.filter(columns)]
+    if "lcoe" in table and "farm" not in found.attrs:
+        columns = ["site", "lcoe", "lcoe_p90", "payback_years", "payback_years_p90"]
+        title = "The cost of energy per MWh, and any payback ('-' is never), at P50 and at P90:"
+        parts += [title, table.filter(columns)]
+    return parts
+
+
+def search_tables(found: "xr.Dataset") -> list[Part]:
+    """The best places, and the area that was open."""
+    from windfield.api.save import result_table
+
+    attrs, search = found.attrs, found.attrs["search"]
+    table = result_table(found.reset_coords())
+    columns = [
+        "site",
+        "latitude",
+        "longitude",
+        "elevation",
+        "hub_speed",
+        "p50_mwh",
+        "p90_mwh",
+        "capacity_factor",
+    ]
+    return [
+        f"The best places by P90 for {attrs['turbine']} at {attrs['hub_height']:g} m, in MWh a "
+        "year.",
+        table[columns].dropna(axis=1, how="all"),
+        *decision_tables(found),
+        f"Within the limits lie {search['eligible_km2']:,.1f} km², or "
+        f"{search['eligible_share']:.0%} of the search's box.",
+    ]
+
+
 def site_tables(found: "xr.Dataset") -> list[Part]:
     """The sites by rank, and the uncertainty budget of the best."""
     from windfield.api.save import result_table
@@ -70,6 +113,7 @@ def site_tables(found: "xr.Dataset") -> list[Part]:
         f"Uncertainty over 20 years at {best['site'].item()}, as standard deviations in %:",
         _budget(best),
         portfolio_text(attrs["portfolio"]) if "portfolio" in attrs else "",
+        *decision_tables(found),
     ]
 
 
@@ -78,7 +122,7 @@ def farm_tables(found: "xr.Dataset") -> list[Part]:
     import pandas as pd
 
     from windfield.api.save import result_table
-    from windfield.report.wording import farm_text
+    from windfield.report.wording import cost_text, farm_text
 
     farm = found.attrs["farm"]
     turbines = result_table(found).assign(hub_height=found["height"].to_numpy())
@@ -95,5 +139,6 @@ def farm_tables(found: "xr.Dataset") -> list[Part]:
         losses,
         "The farm's uncertainty over 20 years, as standard deviations in %:",
         budget,
-        farm_text(farm),
+        *decision_tables(found),
+        f"{farm_text(farm)} {cost_text(farm)}".strip(),
     ]

@@ -11,7 +11,7 @@ import numpy as np
 
 from windfield.climate import rose
 from windfield.climate.sample import SPEED_BINS
-from windfield.core.arrays import Array, group_mean, known_mean
+from windfield.core.arrays import Array, group_mean, known_mean, ratio
 from windfield.core.messages import Message, Severity, note, option, warning
 from windfield.core.units import SECTORS
 from windfield.energy_yield.installation import Installation
@@ -19,7 +19,14 @@ from windfield.energy_yield.long_term import LongTermSample, long_term_sample
 from windfield.energy_yield.reference import Correction, Reference
 from windfield.energy_yield.representativeness import Representativeness, representativeness
 from windfield.energy_yield.uncertainty import SpeedBudget, Uncertainty
-from windfield.energy_yield.yields import HubWind, YieldRisk, annual_yield, calm_spells
+from windfield.energy_yield.yields import (
+    MWH_A_YEAR_PER_KW,
+    HubWind,
+    YieldRisk,
+    annual_yield,
+    calm_spells,
+    mean_power,
+)
 from windfield.geo.places import Places
 from windfield.height.constants import LEAST_HEIGHT_IN_ROUGHNESS
 from windfield.height.hourly import monthly_factors, through_the_year
@@ -27,6 +34,7 @@ from windfield.height.laws import LogLaw, shear_exponent
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.hourly.frequencies import sector_table
 from windfield.network.network import DAY, Network
+from windfield.transfer.obstacles import SHELTER_SD
 from windfield.transfer.opinion import BACKGROUNDS
 from windfield.transfer.weather import Weather
 from windfield.transfer.weighing import LongTerm, Opinions, Weighed
@@ -39,6 +47,7 @@ class WindRecord:
     ``speed`` is that weather as the energy takes it. ``place`` is on the sun's clock.
     ``ground`` is the elevation in m, or NaN, and ``density`` is
     the air's at the hub in kg/m³. ``has_shear`` says whether measured shear leads the way up.
+    ``shelter`` is the factor by which obstacles slow each time, which the others do not hold yet.
     """
 
     place: Places
@@ -50,6 +59,12 @@ class WindRecord:
     ground: float
     density: Array
     has_shear: bool
+    shelter: Array
+
+    @property
+    def sheltered(self) -> SpeedDistribution:
+        """The ``speed`` behind any obstacles."""
+        return self.speed.times(self.shelter)
 
     @property
     def name(self) -> str:
@@ -161,7 +176,9 @@ def _fallback_warnings(reference: Reference | None, correction: Correction | Non
     return [warning("no-sectors", text)]
 
 
-def _speed_budget(record: WindRecord, weighed: Weighed, period: Representativeness) -> SpeedBudget:
+def _speed_budget(
+    record: WindRecord, weighed: Weighed, period: Representativeness, sheltering: float
+) -> SpeedBudget:
     """The weighing's variances, by the sources of uncertainty that the results name."""
     opinions = record.opinions
     is_modelled = bool(opinions.is_modelled[0])
@@ -171,7 +188,10 @@ def _speed_budget(record: WindRecord, weighed: Weighed, period: Representativene
         [weighed.site_variance[0], weighed.vertical_variance[0], weighed.period_variance[0]]
     )
     budget = SpeedBudget(
-        site_mean=Uncertainty(site_sd, estimated=is_estimated and not is_modelled),
+        site_mean=Uncertainty(
+            np.hypot(site_sd, SHELTER_SD * np.log(sheltering)),
+            estimated=is_estimated and not is_modelled,
+        ),
         long_term=replace(period.long_term, sd=period_sd),
         interannual=period.interannual,
         vertical=Uncertainty(vertical_sd, estimated=record.has_shear and not is_modelled),
@@ -249,14 +269,21 @@ def place_yield(
 
     # The sources are weighed for the long-term mean, and the sample is set to that.
     weighed = record.opinions.over_long_term(long_term)
-    hub_speed = float(weighed.mean[0])
-    at_hub = at_hub.times(hub_speed / sample_mean)
+    open_speed = float(weighed.mean[0])
+    in_the_open = at_hub.times(open_speed / sample_mean)
+    at_hub = in_the_open.times(record.shelter[sample.source])
+    sheltering = float(
+        np.nan_to_num(
+            ratio(at_hub.mean @ sample.weights, in_the_open.mean @ sample.weights), nan=1.0
+        )
+    )
+    hub_speed = open_speed * sheltering
     hours = network.local_hours(record.utc_offset)[sample.source] if network.has_hours else None
     density = _long_term_density(record, sample, correction is not None)
     mean_wind = HubWind(at_hub, sample.weights, sample.months, hours, network.step, density)
 
     # Energy is far from linear in speed, so P50 is taken in the median wind.
-    speed_budget = _speed_budget(record, weighed, period)
+    speed_budget = _speed_budget(record, weighed, period, sheltering)
     mean_sd = speed_budget.of_long_term_mean
     wind = WindAtHub(record, mean_wind, sample.source, long_term, weighed, mean_sd, correction)
     values, risk = annual_yield(
@@ -264,7 +291,7 @@ def place_yield(
     )
 
     # What goes with it.
-    rise = hub_speed / long_term_base
+    rise = open_speed / long_term_base
     exponent = shear_exponent(rise, installation.hub_height, weather.base_height)
     factor = 1.0 if correction is None else float(long_term_base / weather.base[known].mean())
     values |= {
@@ -275,11 +302,17 @@ def place_yield(
         "utc_offset": record.utc_offset,
         **_background_values(record.opinions, weighed),
     }
+    if installation.obstacles is not None:
+        unsheltered = replace(mean_wind, speed=in_the_open.times(weighed.to_median[0]))
+        free = mean_power(unsheltered, installation.turbine) * MWH_A_YEAR_PER_KW
+        values["obstacle_loss"] = round(
+            1 - float(np.nan_to_num(ratio(values["gross_mwh"], free), nan=1.0)), 12
+        )
     if np.isfinite(weather.direction).any():
         values["sector_frequency"] = _sector_frequency(record, sample, at_hub)
     if network.has_hours and record.is_in_order:
         # Spells need the times in their true order, which only the record has.
-        series = record.speed[known].with_time_mean(hub_speed)
+        series = record.sheltered[known].with_time_mean(hub_speed)
         cut_in = installation.turbine.limits[0]
         values |= calm_spells(series, network.slots[known], network.step, cut_in)
 

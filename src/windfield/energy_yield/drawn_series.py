@@ -153,7 +153,9 @@ class SeriesDraw:
         """At the hub in this row, in its median wind."""
         record = wind.record
         times = np.flatnonzero(np.isfinite(record.speed.location))
-        drawn = record.speed[times].at_score(self._scores[row, times]) * wind.weighed.to_median[0]
+        drawn = (
+            record.sheltered[times].at_score(self._scores[row, times]) * wind.weighed.to_median[0]
+        )
         walk = np.cumsum(self._steps[row], dtype=float)
         speed, nearest = _bridged(self._hours[times], drawn, walk)
         is_known = np.isfinite(speed)

@@ -5,10 +5,15 @@ from dataclasses import dataclass, field, replace
 
 from windfield.core.checks import check_between
 from windfield.core.messages import option
+from windfield.energy_yield.costs import Costs
+from windfield.geo.obstacles import Obstacles
 from windfield.geo.places import Places
 from windfield.height.laws import ShearLaw
 from windfield.layout import FarmLayout
 from windfield.turbine import Turbine
+
+# In m.
+_HIGHEST_HUB = 300.0
 
 
 @dataclass(frozen=True)
@@ -28,9 +33,11 @@ class Installation:
     by_site: Mapping[str, Turbine] = field(default_factory=dict)
     layout: FarmLayout | None = None
     given_wake_loss: float | None = None
+    obstacles: Obstacles | None = None
+    costs: Costs | None = None
 
     def __post_init__(self) -> None:
-        check_between(option("hub_height"), self.hub_height, 2, 300)
+        check_between(option("hub_height"), self.hub_height, 2, _HIGHEST_HUB)
         check_between(option("air_density"), self.air_density, 0.5, 1.6)
         check_between("The share lost to wakes", self.given_wake_loss, 0, 0.99)
         for name, loss in self.losses.items():
@@ -46,6 +53,15 @@ class Installation:
     def hubs(self, sites: Places) -> Places:
         """The sites, each at its hub."""
         return sites.at_height([self.at(name).hub_height for name in sites.names])
+
+    def on_taller_towers(self, sites: Places) -> "Installation":
+        """With each site's hub a third higher, and by a section of 6 m at least."""
+        by_site = {}
+        for name in sites.names:
+            own = self.at(name)
+            taller = own.hub_height + max(round(own.hub_height / 3), 6)
+            by_site[str(name)] = replace(own.turbine, hub_height=min(taller, _HIGHEST_HUB))
+        return replace(self, by_site=by_site)
 
     @property
     def hub_heights(self) -> list[float]:

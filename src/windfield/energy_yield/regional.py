@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.special import ndtri
 
+from windfield.climate.cycles import INTERANNUAL_SD
 from windfield.climate.weibull import Weibull, weibull_from_moments
 from windfield.core.arrays import Array, known_mean, ratio
 from windfield.energy_yield.air import RegionalAir
@@ -14,7 +15,7 @@ from windfield.energy_yield.long_term import long_term_sample
 from windfield.energy_yield.losses import loss_uncertainty, net_share
 from windfield.energy_yield.reference import Reference
 from windfield.energy_yield.representativeness import representativeness
-from windfield.energy_yield.uncertainty import MEASUREMENT_SD
+from windfield.energy_yield.uncertainty import LIFETIME_YEARS, MEASUREMENT_SD
 from windfield.energy_yield.yields import MWH_A_YEAR_PER_KW
 from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
@@ -149,7 +150,8 @@ class CapacityFactors:
         """
         score = ndtri(0.9)
         p50 = self.at(places, k, c)
-        in_weak_wind = self.at(places, k, c * np.exp(-score * np.hypot(speed_sd, MEASUREMENT_SD)))
+        of_any_site = np.hypot(MEASUREMENT_SD, INTERANNUAL_SD / np.sqrt(LIFETIME_YEARS))
+        in_weak_wind = self.at(places, k, c * np.exp(-score * np.hypot(speed_sd, of_any_site)))
         by_speed = np.log(np.maximum(p50, _LEAST_FACTOR) / np.maximum(in_weak_wind, _LEAST_FACTOR))
         shortfall = np.hypot(by_speed, score * loss_uncertainty(self.installation.losses))
         full_power = self.installation.turbine.rated_power * MWH_A_YEAR_PER_KW

@@ -142,6 +142,11 @@ def _through_year_and_day(power: Array, wind: HubWind) -> dict[str, Array]:
     }
 
 
+def mean_power(wind: HubWind, turbine: Turbine) -> float:
+    """In kW, before any loss."""
+    return float(turbine.output(wind.members(), wind.density).mean(axis=0) @ wind.weights)
+
+
 def annual_yield(
     wind: HubWind,
     speed_budget: SpeedBudget,

@@ -199,7 +199,21 @@ def _single_parts(shapes: Array) -> tuple[Array, Array]:
     return shapes[is_shape], rows[is_shape]
 
 
-def read_features(given: Outline, crs: str | None = None) -> Features:
+def _whole_across_180(shapes: Array) -> Array:
+    """An edge from 179° to −179° takes the short way, so its shape goes on beyond 180°."""
+    import shapely
+
+    points, of_shape = shapely.get_coordinates(shapes, return_index=True)
+    steps = np.abs(np.diff(points[:, 0]))
+    crossing = np.unique(of_shape[1:][(steps > 180) & (steps < 360) & (np.diff(of_shape) == 0)])
+    shapes = shapes.copy()
+    shapes[crossing] = shapely.transform(
+        shapes[crossing], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]])
+    )
+    return shapes
+
+
+def read_features(given: Outline, crs: str | None = None, across_180: bool = False) -> Features:
     """All layers of a file, or GeoJSON that is parsed already. Invalid polygons are mended."""
     import shapely
 
@@ -220,6 +234,8 @@ def read_features(given: Outline, crs: str | None = None) -> Features:
     if not tables:
         raise InputError(f"{label} holds no polygon, and no other shape. Give {FORMATS}.")
     shapes, fields = np.concatenate(parts), pd.concat(tables, ignore_index=True)
+    if across_180:
+        shapes = _whole_across_180(shapes)
 
     if (is_invalid := ~shapely.is_valid(shapes)).any():
         reasons = [reason.split("[")[0] for reason in shapely.is_valid_reason(shapes[is_invalid])]

@@ -27,9 +27,12 @@ from windfield.io.tables.names import columns_by_role, understood
 from windfield.io.tables.table import Table, typed_row
 from windfield.io.tables.text import Text
 from windfield.io.tables.unit_columns import with_unit_columns
+from windfield.io.typed_places import cells_of
 from windfield.network.network import MEASURED, STATION_COLUMNS
 
 _RESERVED = {*STATION_COLUMNS, *MEASURED, "station", "site", "time", "flags"}
+# In characters. A map's address can be long.
+_LONGEST_PLACE = 2000
 _TURBINE = r"(?i)(wind)?[ _-]*(turbine|wtg|wea|wt)[ _-]*(name|id|no\.?|nr\.?|number|label|#)?"
 _HUB_HEIGHT = (
     r"(?i)(hub[ _-]*(h|ht|hgt|heigh?t?)|hh|t_hh|nabenh(ö|oe?)he|ashoogte)"
@@ -159,9 +162,9 @@ def _is_beyond_degrees(cell: str | float) -> bool:
 def parse_site(
     text: str | Sequence[float], crs: str | None = None, keyword: str = "sites"
 ) -> dict[str, float]:
-    """A site from "LAT,LON[,ELEVATION]" or from such numbers; in a projection, from "X,Y"."""
-    cells = re.split(";" if ";" in text else ",", text) if isinstance(text, str) else list(text)
-    given = with_value(option(keyword), str(text))
+    """A site from "LAT,LON[,ELEVATION]" in any form or as numbers; in a projection, from "X,Y"."""
+    cells = cells_of(text[:_LONGEST_PLACE]) if isinstance(text, str) else list(text)
+    given = with_value(option(keyword), str(text)[:100])
     if len(cells) not in (2, 3):
         raise InputError(f"{given} is not a place. Give LAT,LON or LAT,LON,ELEVATION.")
     projected = crs is not None and any(_is_beyond_degrees(cell) for cell in cells[:2])

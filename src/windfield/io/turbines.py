@@ -300,7 +300,8 @@ def read_turbine(
     Parameters
     ----------
     given
-        A file, a DataFrame, or generic-10kw, -100kw, -900kw, -3mw (the default) or -6mw.
+        A file, a DataFrame, or generic-10kw, -25kw, -50kw, -100kw, -900kw, -3mw (the default) or
+        -6mw.
     name
         The turbine to take from a table with a row for each, such as windpowerlib's
         ``power_curves.csv`` or SAM's library. A table of one row needs none.

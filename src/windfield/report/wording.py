@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from windfield.climate import iec
-from windfield.report.blocks import energy_form
+from windfield.report.blocks import energy_form, number
 
 # The field's names for those values of the ``source`` coordinate that differ from them.
 _SOURCE_NAMES = {
@@ -13,6 +13,16 @@ _SOURCE_NAMES = {
     "year-to-year variation": "interannual variability",
     "height": "vertical extrapolation",
 }
+# In m/s: the least annual means that the US Energy Information Administration names as good for
+# small turbines, taken as those of up to so many kW, and for utility-scale ones.
+_SMALL_NEED = 4.0
+_LARGE_NEED = 5.8
+_SMALL_KW = 100.0
+WHAT_TO_PLAN_ON = (
+    "P50 is the best estimate of a year's energy: the truth is as likely higher as lower. The mean "
+    "of twenty years reaches P90 nine times in ten, so plan a loan on P90. The capacity factor is "
+    "P50 as a share of full power all year. One MWh is 1,000 kWh."
+)
 _AVERAGING_NAMES = {3.0: "Gust", 600.0: "Ten-minute mean", 3600.0: "Hourly mean"}
 
 
@@ -75,6 +85,54 @@ def farm_text(farm: Mapping[str, Any]) -> str:
 def portfolio_text(total: Mapping[str, Any]) -> str:
     """The sum of several sites in one sentence."""
     return f"All the sites as a portfolio, without wakes: {_exceedances_text(total)}."
+
+
+def _years_text(years: float) -> str:
+    return f"after {years:.1f} years" if math.isfinite(years) else "never"
+
+
+def cost_text(values: Mapping[str, Any]) -> str:
+    """The cost of energy and any payback of a site or a farm; nothing without costs."""
+    if "lcoe" not in values:
+        return ""
+    lcoe, at_p90 = (number(values[name], ",.1f") for name in ("lcoe", "lcoe_p90"))
+    text = f"The energy costs {lcoe} per MWh at P50, and {at_p90} at P90."
+    if "payback_years" in values:
+        years, at_p90 = (
+            _years_text(values["payback_years"]),
+            _years_text(values["payback_years_p90"]),
+        )
+        text += f" It pays back {years} at P50, and {at_p90} at P90."
+    return text
+
+
+def obstacle_text(site: Mapping[str, Any]) -> str:
+    """What obstacles take, and what a taller tower would gain; nothing without obstacles."""
+    if "taller_p50_mwh" not in site:
+        return ""
+    taller = site["taller_p50_mwh"]
+    gain = number(taller / site["p50_mwh"] - 1 if site["p50_mwh"] else math.nan, "+.0%")
+    return (
+        f"Obstacles have taken {site['obstacle_loss']:.1%} of the energy, by an assumed formula. A "
+        f"tower of {site['taller_hub_height']:g} m would give {taller:{energy_form(taller)}} MWh "
+        f"({gain})."
+    )
+
+
+def verdict(hub: Mapping[str, Any], rated_kw: float) -> str:
+    """How a hub's mean wind, with its 90% interval, compares with what such turbines need."""
+    size, needed = ("small", _SMALL_NEED) if rated_kw <= _SMALL_KW else ("large", _LARGE_NEED)
+    rule = (
+        f"As a rule of thumb, {size} turbines need {needed:g} m/s at the hub, and most need more "
+        "to pay."
+    )
+    if hub["mean_speed_q95"] < needed:
+        return f"This wind is too weak. {rule}"
+    if hub["mean_speed"] < needed:
+        return f"This wind is probably too weak. {rule}"
+    if hub["mean_speed_q05"] < needed:
+        return f"This wind probably meets the usual minimum, but may fall short. {rule}"
+    return f"This wind meets the usual minimum, even at the low end of its interval. {rule}"
 
 
 def averaged_speed(seconds: float) -> str:

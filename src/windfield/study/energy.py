@@ -1,7 +1,6 @@
 """The yield at the stations or at sites: each hub's wind is found, and handed to the collector."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -33,7 +32,7 @@ from windfield.study.yields import Collector, Detail, Yields
 from windfield.transfer.messages import MOST_PLACES_NOTED, about_sources
 from windfield.transfer.opinion_messages import about_low_hubs, about_shelter
 from windfield.transfer.sources import Sources
-from windfield.transfer.weather import SiteWinds, site_winds
+from windfield.transfer.weather import site_winds
 from windfield.transfer.weighing import Opinions
 
 # A given shear law is doubted where it gives this many times the default's speed at the hub.
@@ -65,6 +64,11 @@ def station_energy(
 
     The ``neighbours`` show how complex the terrain is, and are the reference unless one is given.
     """
+    if installation.obstacles is not None:
+        raise InputError(
+            f"A mast's record holds its obstacles already. Give {option('obstacles')} with the "
+            f"turbine's own place, as {option('sites')}."
+        )
     network = _with_wind(study.described)
     reference = study.station_reference(neighbours)
     law = installation.shear_law
@@ -159,14 +163,16 @@ def _about_sites(
     return messages
 
 
-def _each_wind(
-    question: Question, sources: Sources, hubs: Places, law: ShearLaw | None
-) -> Iterator[SiteWinds]:
-    """Hub by hub. They are estimated in batches, which bounds the memory."""
+def _collect(
+    collector: Collector, question: Question, sources: Sources, hubs: Places, law: ShearLaw | None
+) -> None:
+    """Hub by hub. Their winds are estimated in batches, which bounds the memory."""
+    study = question.study
     size = max(_VALUES_IN_A_BATCH // len(question.fit.network.time), 1)
-    for start in range(0, len(hubs), size):
-        winds = winds_at(question, sources, hubs[start : start + size], law)
-        yield from (winds[row] for row in range(len(winds.weather)))
+    for row in progress(range(len(hubs)), "Estimating the energy"):
+        if row % size == 0:
+            winds = winds_at(question, sources, hubs[row : row + size], law)
+        collector.add(sources, study.described, study.air, hubs[row], winds[row % size])
 
 
 def site_energy(
@@ -188,10 +194,15 @@ def site_energy(
 
     draw = None if seed is None else _series_draw(study, hubs, _error_memory(question), seed)
     collector = Collector(installation, study.site_reference, detail, draw)
-    winds = _each_wind(question, sources, hubs, law)
-    for row in progress(range(len(hubs)), "Estimating the energy"):
-        collector.add(sources, study.described, study.air, hubs[row], next(winds))
+    _collect(collector, question, sources, hubs, law)
 
+    if installation.obstacles is not None:
+        attrs = joined(attrs, {"notes": installation.obstacles.notes})
+    if installation.obstacles is not None and farm is None:
+        taller = installation.on_taller_towers(hubs)
+        on_taller = Collector(taller, study.site_reference, "energy")
+        _collect(on_taller, question, sources, taller.hubs(hubs), law)
+        collector.compare_with(on_taller)
     if farm is not None:
         records = [each for each in (study.campaign_records, study.network) if each is not None]
         attrs = joined(attrs, collector.as_farm(farm, records))

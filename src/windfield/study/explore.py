@@ -1,15 +1,12 @@
-"""What someone asks who looks over a region: a view of the map, its best places, and a station."""
+"""What someone asks who looks over a region: a view of the map, and a station."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from windfield.core.arrays import Array, known_mean
 from windfield.geo.grid import Box, Grid
 from windfield.geo.places import Places
-from windfield.geo.sphere import distances_km
-from windfield.geo.water import is_water
 from windfield.models.distribution import mean_interval
 from windfield.network.colocated import colocation_labels
 from windfield.network.network import places_of
@@ -17,6 +14,8 @@ from windfield.study.fitted import Question
 from windfield.study.layers import HubLayers
 
 _CELLS_A_SIDE = 150
+# A slope that is shaded by three quarters, where the view has none that is steeper.
+_GENTLEST_SHADED = 0.03
 _SHOWN = ("hub_speed", "hub_speed_sd", "capacity_factor", "p90_mwh", "extrapolation")
 
 
@@ -31,22 +30,28 @@ def _mercator_grid(box: Box) -> Grid:
     return Grid(np.degrees(np.arctan(np.sinh(y))), longitude)
 
 
+def _hill_shade(ground: Array, cell_km: float) -> Array:
+    """From −1 to 1: how much darker or lighter a slope is, in a light from the north-west."""
+    southward, eastward = np.gradient(ground / 1000, cell_km)
+    slope = np.nan_to_num(southward + eastward)
+    return np.asarray(np.tanh(slope / max(2 * slope.std(), _GENTLEST_SHADED)))
+
+
 @dataclass(frozen=True)
 class View:
-    """The ``layers`` at the hub, with a value for each of the ``cells``, row by row from north."""
+    """The ``layers`` at the hub, and what lies under them, row by row from north."""
 
     shape: tuple[int, int]
-    cells: pd.DataFrame
     layers: dict[str, Array]
-    on_land: Array
+    is_water: Array
+    shade: Array
 
     @classmethod
     def of(cls, question: Question, hub: HubLayers, box: Box) -> "View":
         """Of a box in degrees."""
         grid = _mercator_grid(box)
         terrain = question.study.terrain
-        # A suggested place is given to four decimals, and must be the very one that was judged.
-        cells = grid.places(np.arange(np.prod(grid.shape))).round(4)
+        cells = grid.places(np.arange(np.prod(grid.shape)))
         places = terrain.describe(Places.of(cells, question.height), grid.cell_km)
         found = question.layers().at(places, hub)
         layers = {name: found[name] for name in _SHOWN if name in found}
@@ -54,24 +59,8 @@ class View:
         lacks_raster = np.isnan(places.ground) & bool(terrain.ground)
         lacks_raster |= np.isnan(places.log_roughness[:, 0]) & bool(terrain.log_roughness)
         layers["extrapolation"] = np.maximum(layers["extrapolation"], lacks_raster)
-        return cls(grid.shape, cells, layers, ~is_water(cells["latitude"], cells["longitude"]))
-
-    def best_cells(self, count: int, km_apart: float, on_water: bool) -> pd.DataFrame:
-        """The positions with the highest P90, or else speed, that lie so far from each other.
-
-        A cell that is unlike every station has no figure to be chosen by.
-        """
-        merit = self.layers.get("p90_mwh", self.layers["hub_speed"])
-        is_open = np.isfinite(merit) & (self.layers["extrapolation"] == 0)
-        if not on_water:
-            is_open &= self.on_land
-        chosen: list[int] = []
-        while is_open.any() and len(chosen) < count:
-            best = int(np.argmax(np.where(is_open, merit, -np.inf)))
-            chosen.append(best)
-            is_open &= distances_km(self.cells.iloc[[best]], self.cells)[0] > km_apart
-            is_open[best] = False
-        return self.cells.iloc[chosen]
+        shade = _hill_shade(places.ground.reshape(grid.shape), grid.cell_km).ravel()
+        return cls(grid.shape, layers, terrain.shows_water(places), shade)
 
 
 def left_out(question: Question, station: str) -> dict[str, float] | None:

@@ -10,6 +10,7 @@ from windfield.climate.rose import sector_numbers
 from windfield.core.arrays import Array, ratio
 from windfield.core.messages import Message, note, warning
 from windfield.energy_yield.chain import PlaceYield
+from windfield.energy_yield.costs import cost_values
 from windfield.energy_yield.drawn_series import DrawnWind
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.losses import POWER_CURVE_SD, loss_uncertainty
@@ -221,6 +222,9 @@ class FarmWakes:
             "gross_mwh": float(gross.sum()),
             "wake_loss": wake_loss,
             **{name: float(total[name]) for name in (*_EXCEEDANCES, "rated_kw", "capacity_factor")},
+            **cost_values(
+                self.farm.installation.costs, rated_kw, total["p50_mwh"], total["p90_mwh"]
+            ),
             "losses": self._loss_table(float(gross.sum()), wake_loss),
             "uncertainties": self._uncertainty_table(total, wake_sd),
             "uncertainty": float(np.linalg.norm(total["uncertainty_energy"])),

@@ -17,6 +17,7 @@ from windfield.geo.places import Places
 from windfield.models.distribution import mean_interval
 from windfield.study.site_climate import distribution_values, mean_speed_values, rose_values
 from windfield.study.variables import gather
+from windfield.transfer.obstacles import Shelter
 from windfield.transfer.sources import Sources
 
 # In m. The hub's own height is added.
@@ -52,11 +53,23 @@ def hub_profile(
     """The mean speed by height and its 90% interval, with the hub's long-term correction."""
     heights = profile_heights(installation)
     places = hub[np.zeros(len(heights), int)].at_height(heights)
-    weighed = sources.opinions(places, installation.shear_law).over_long_term(found.correction)
+    opinions = sources.opinions(places, installation.shear_law)
+    weighed = opinions.over_long_term(found.correction)
+    mean = weighed.mean.copy()
+    if installation.obstacles is not None:
+        direction = found.record.weather.direction[found.source]
+        run = (
+            found.long_term.weights
+            * found.long_term.speed.mean
+            / found.record.shelter[found.source]
+        )
+        for row in range(len(heights)):
+            shelter = Shelter.of(installation.obstacles, places[row], sources, opinions[row])
+            mean[row] *= np.average(shelter.at(direction), weights=run)
     of_measurement = max(found.mean_sd**2 - found.weighed.variance[0], 0)
     relative_sds = np.sqrt(weighed.variance + of_measurement)
-    lower, upper = mean_interval(weighed.mean, weighed.mean * relative_sds)
-    return {"profile_mean": weighed.mean, "profile_q05": lower, "profile_q95": upper}
+    lower, upper = mean_interval(mean, mean * relative_sds)
+    return {"profile_mean": mean, "profile_q05": lower, "profile_q95": upper}
 
 
 def hub_climate(found: WindAtHub) -> dict[str, Any]:
@@ -98,9 +111,10 @@ def hub_series(found: WindAtHub, installation: Installation) -> xr.Dataset:
     record = found.record
     known = np.isfinite(record.weather.speed.location)
     speed = record.weather.speed[known].with_time_mean(known_mean(record.speed.mean))
+    speed = speed.times(record.shelter[known])
     network = record.network
     median_wind = HubWind(
-        record.speed[known].times(found.weighed.to_median[0]),
+        record.sheltered[known].times(found.weighed.to_median[0]),
         weights=np.full(known.sum(), 1 / known.sum()),
         months=network.months[known],
         hours=None,

@@ -9,6 +9,7 @@ from windfield.climate.weibull import weibull_from_moments
 from windfield.core.arrays import Array
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.regional import CapacityFactors, LongTermRatios
+from windfield.energy_yield.yields import MWH_A_YEAR_PER_KW
 from windfield.geo.places import Places
 from windfield.transfer.sources import Sources
 
@@ -23,7 +24,6 @@ class HubLayers:
     installation: Installation
     long_term: LongTermRatios
     capacity_factors: CapacityFactors | None
-    with_p90: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Layers:
         if hub is not None:
             layers |= self.at_hub(places, hub)
         # The bands of a GeoTIFF keep their numbers, so later layers follow the earlier ones.
-        later = ["extrapolation", "hub_speed_sd"]
+        later = ["extrapolation", "hub_speed_sd", "p50_mwh", "p90_mwh"]
         if "capacity_factor" not in layers:
             later.insert(1, "hub_speed")
         earlier = [name for name in layers if name not in later]
@@ -80,6 +80,7 @@ class Layers:
             wind = hub.long_term.weibull(weighed.mean, opinions.climate.pattern_factor[0])
             median_scale = wind.c * weighed.to_median
             layers["capacity_factor"] = hub.capacity_factors.at(hubs, wind.k, median_scale)
-            if hub.with_p90:
-                layers["p90_mwh"] = hub.capacity_factors.p90(hubs, wind.k, median_scale, sd)
+            full_power = hub.installation.turbine.rated_power * MWH_A_YEAR_PER_KW
+            layers["p50_mwh"] = layers["capacity_factor"] * full_power
+            layers["p90_mwh"] = hub.capacity_factors.p90(hubs, wind.k, median_scale, sd)
         return layers

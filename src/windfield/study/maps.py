@@ -34,6 +34,8 @@ _UNITS = {
     "hub_speed": "m s-1",
     "hub_speed_sd": "m s-1",
     "power_density": "W m-2",
+    "p50_mwh": "MWh",
+    "p90_mwh": "MWh",
     "latitude": "degrees_north",
     "longitude": "degrees_east",
 }
@@ -110,10 +112,8 @@ def map_at_sites(question: Question, layers: Layers, hub: HubLayers | None) -> x
     return xr.Dataset(variables, coords, {"warnings": warnings})
 
 
-def grid_for(
-    places: Sequence[Places], extent: Box | None, cell: float | None, outline: Region | None
-) -> Grid:
-    """The grid over an extent, or else over an outline, or else around the places."""
+def checked_box(places: Sequence[Places], extent: Box | None, outline: Region | None) -> Box:
+    """An extent, or else the box of an outline, or else that around the places."""
     known = Places.joined(places)
     if extent:
         box = check_box(option("extent"), extent)
@@ -121,11 +121,18 @@ def grid_for(
         box = outline.box
     else:
         box = box_around(known)
-    grid = Grid.covering(box, cell)
+    grid = Grid.covering(box)
     some_cells = np.linspace(0, np.prod(grid.shape) - 1, 500, dtype=int)
     if distances_km(known, grid.places(some_cells)).min() > FARTHEST_SITE:
         raise InputError("The map lies far from every station. Are latitude and longitude swapped?")
-    return grid
+    return box
+
+
+def grid_for(
+    places: Sequence[Places], extent: Box | None, cell: float | None, outline: Region | None
+) -> Grid:
+    """The grid over the :func:`checked_box`."""
+    return Grid.covering(checked_box(places, extent, outline), cell)
 
 
 @dataclass(frozen=True)

@@ -71,6 +71,13 @@ VARIABLES: dict[str, tuple[str, str]] = {
     **dict.fromkeys(("method", "iec_class", "iec_class_high", "iec_category"), ("", _TEXT)),
     "turbine": ("", _TEXT),
     "wake_loss": ("", _SHARE),
+    "obstacle_loss": ("", _SHARE),
+    "obstacle_factor": ("sector", "1"),
+    "taller_hub_height": ("", "m"),
+    "taller_p50_mwh": ("", "MWh"),
+    # UDUNITS knows no currency.
+    **dict.fromkeys(("lcoe", "lcoe_p90"), ("", "MW-1 h-1")),
+    **dict.fromkeys(("payback_years", "payback_years_p90"), ("", "a")),
     "availability": ("year_month", _SHARE),
     "annual_mean": ("year", _SPEED),
     "speed_quantile": ("quantile", _SPEED),

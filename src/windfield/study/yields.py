@@ -1,7 +1,7 @@
 """The hubs' yields gathered into one result: ranked or summed, with their notes and warnings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ from windfield.core.units import SECTORS
 from windfield.energy_yield import ranking
 from windfield.energy_yield.air import RegionalAir, air_at_hub
 from windfield.energy_yield.chain import PlaceYield, WindRecord, place_yield
+from windfield.energy_yield.costs import about_costs, cost_values
 from windfield.energy_yield.drawn_series import DrawnWind, SeriesDraw
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.losses import net_share
@@ -34,9 +35,11 @@ from windfield.study.variables import gather
 from windfield.transfer.like_places import measured_error
 from windfield.transfer.masts import MastSource
 from windfield.transfer.messages import MOST_PLACES_NOTED
+from windfield.transfer.obstacles import BEARINGS, Shelter, about_near_obstacles
 from windfield.transfer.opinion_messages import about_backgrounds
 from windfield.transfer.sources import Sources
 from windfield.transfer.weather import SiteWinds
+from windfield.turbine import why_rotor_does_not_fit
 
 # In m/s. No turbine cuts out below this, so a curve that ends sooner was cut short.
 _LOWEST_CUT_OUT = 18
@@ -113,6 +116,9 @@ class Collector:
         if alone is not None and not (is_utc and hub.is_placed[0]):
             place = replace(hub, longitude=alone.mast.solar_place.longitude)
         ground, density, of_air = air_at_hub(record, air, hub, installation.air_density)
+        shelter = Shelter(np.ones(len(BEARINGS)))
+        if installation.obstacles is not None:
+            shelter = Shelter.of(installation.obstacles, hub, sources, winds.opinions)
         wind_record = WindRecord(
             place=place,
             network=record,
@@ -125,9 +131,13 @@ class Collector:
             has_shear=leading is not None
             and len(leading.mast.levels) > 1
             and installation.shear_law is None,
+            shelter=shelter.at(winds.weather[0].direction),
         )
         found = place_yield(wind_record, installation, self._reference)
         found.tell(of_air)
+        if installation.obstacles is not None:
+            found.values["obstacle_factor"] = shelter.by_sector
+            found.tell(about_near_obstacles(installation.obstacles, hub))
 
         assert found.wind is not None
         weighed = found.wind.weighed
@@ -158,6 +168,12 @@ class Collector:
                 self._series.append(hub_series(wind, self._installation.at(found.name)))
             self._climates.append(climate)
         self._yields.append(replace(found, wind=None))
+
+    def compare_with(self, taller: "Collector") -> None:
+        """Add what each hub's turbine would yield on a taller tower."""
+        for found, higher in zip(self._yields, taller._yields, strict=True):
+            found.values["taller_hub_height"] = taller._installation.at(found.name).hub_height
+            found.values["taller_p50_mwh"] = higher.values["p50_mwh"]
 
     def as_farm(self, farm: Farm, records: Sequence[Network]) -> dict[str, Any]:
         """Take the wakes off all the hubs, and give the farm's attributes."""
@@ -233,6 +249,8 @@ def _warnings(yields: Sequence[PlaceYield], installation: Installation) -> list[
         if turbine.speed[-1] < _LOWEST_CUT_OUT and turbine.power[-1] > 0:
             text = f"The power curve ends at {turbine.speed[-1]:g} m/s, which is taken as cut-out."
             warnings.append(warning("short-power-curve", text))
+        if why := why_rotor_does_not_fit(turbine):
+            warnings.append(warning("rotor-does-not-fit", why, grave=True))
     return warnings
 
 
@@ -246,6 +264,9 @@ def _dataset(
     p50 = np.array([found.values["p50_mwh"] for found in yields])
     ranks = ranking.ranks(p50)
     rows = [found.values | {"rank": rank} for found, rank in zip(yields, ranks, strict=True)]
+    for found, row in zip(yields, rows, strict=True):
+        rated_kw = installation.at(found.name).turbine.rated_power
+        row |= cost_values(installation.costs, rated_kw, row["p50_mwh"], row["p90_mwh"])
     # A farm's turbines are no rivals.
     if installation.layout is None:
         budgets = np.array([found.values["uncertainty_energy"] for found in yields])
@@ -270,4 +291,7 @@ def _dataset(
         "losses": dict(installation.losses),
         "power_curve": {"speed": turbine.speed.tolist(), "kw": turbine.power.tolist()},
     }
-    return gather("site", rows, coords).assign_attrs(joined(attrs, own))
+    if installation.costs is not None:
+        own["costs"] = asdict(installation.costs)
+    of_costs = by_severity(about_costs(installation.costs))
+    return gather("site", rows, coords).assign_attrs(joined(attrs, own, of_costs))

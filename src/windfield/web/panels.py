@@ -1,6 +1,7 @@
 """What the page shows beside the map, in the report's own words and figures."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -13,8 +14,18 @@ from windfield.core.arrays import Array
 from windfield.report.answer import Fact, annual_energies, hub_wind, opinions
 from windfield.report.blocks import each_place, number
 from windfield.report.figures.climate import Climate
+from windfield.report.plain_words import in_plain_words
 from windfield.report.sections.climate import climate_blocks
-from windfield.report.wording import at_height, losses_text, origin
+from windfield.report.wording import (
+    WHAT_TO_PLAN_ON,
+    at_height,
+    cost_text,
+    farm_text,
+    losses_text,
+    obstacle_text,
+    origin,
+    verdict,
+)
 
 _FIGURES = ("rose", "distribution", "day", "year")
 _NEAREST = 4
@@ -25,6 +36,7 @@ _LAYERS = {
     "capacity_factor": ("Capacity factor", "%", 0, 100),
     "p90_mwh": ("P90", "MWh a year", 0, 1),
 }
+_ON_WATER = "This place is on water. A turbine there needs an offshore foundation."
 _NEED_HOURS = ("capacity_factor", "p90_mwh")
 
 
@@ -54,6 +66,22 @@ def position(site: Mapping[str, Any]) -> str:
     return ",".join(f"{value:.9g}" for value in parts if np.isfinite(value))
 
 
+def cautions(messages: Iterable[str], labels: str = "", is_alone: bool = False) -> list[str]:
+    """Without options, and with the places as the page calls them: by number, or by ``labels``."""
+
+    def place(found: re.Match[str]) -> str:
+        number = int(found[1])
+        name = f"place {labels[number - 1] if labels and number <= len(labels) else number}"
+        name = "this place" if is_alone else name
+        return name[0].upper() + name[1:] if found.start() == 0 else name
+
+    texts = (
+        re.sub(r"\b(?:(?:Site|The sites|The turbines) )?site(\d+)\b", place, in_plain_words(text))
+        for text in messages
+    )
+    return list(dict.fromkeys(texts))
+
+
 def _figures(climate: Climate) -> list[dict[str, Any]]:
     return [
         {"title": block.title, "reading": block.reading, "figure": block.figure}
@@ -62,7 +90,7 @@ def _figures(climate: Climate) -> list[dict[str, Any]]:
 
 
 def site_panel(
-    energy: xr.Dataset, hubs: xr.Dataset, stations: pd.DataFrame, km: Array
+    energy: xr.Dataset, hubs: xr.Dataset, stations: pd.DataFrame, km: Array, on_water: bool
 ) -> dict[str, Any]:
     """Of the first site, which lies so many ``km`` from each of the ``stations``."""
     own = next(each_place(energy, "site"))
@@ -77,14 +105,28 @@ def site_panel(
         f"{number(error['rmse'])} m/s (RMSE), and the network's plain mean by "
         f"{number(error['rmse_of_plain_mean'])} m/s.",
     ]
+    meaning = [verdict(hub, attrs["rated_kw"]), obstacle_text(own), cost_text(own), WHAT_TO_PLAN_ON]
     nearest = np.argsort(km, kind="stable")[:_NEAREST]
     return {
         "facts": [asdict(fact) for fact in (hub_wind(0, hub), *annual_energies(0, own))],
-        "warnings": attrs["warnings"],
+        "meaning": list(filter(None, meaning)),
+        "warnings": [
+            *([_ON_WATER] if on_water else []),
+            *cautions(attrs["warnings"], is_alone=True),
+        ],
         "remarks": list(filter(None, remarks)),
         "figures": _figures(hub),
         "nearest": [{"station": stations.index[row], "km": km[row]} for row in nearest],
-        "notes": [*attrs["notes"], *attrs.get("credits", ())],
+        "notes": [*cautions(attrs["notes"], is_alone=True), *attrs.get("credits", ())],
+    }
+
+
+def farm_panel(energy: xr.Dataset, are_pins: bool) -> dict[str, Any]:
+    """A farm's total and its warnings. Pinned places are called by their numbers."""
+    farm, warnings = energy.attrs["farm"], energy.attrs["warnings"]
+    return {
+        "total": f"{farm_text(farm)} {cost_text(farm)}".strip(),
+        "warnings": cautions(warnings) if are_pins else list(map(in_plain_words, warnings)),
     }
 
 

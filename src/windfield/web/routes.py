@@ -7,26 +7,34 @@ from importlib import resources
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import numpy as np
 import pandas as pd
 from flask import Flask, Response, abort, jsonify, request, send_file
 from werkzeug.exceptions import HTTPException
 
 from windfield.core.checks import check_between
 from windfield.core.errors import InputError
-from windfield.core.messages import current_spelling, listing, spelled
+from windfield.core.messages import current_spelling, listing, option, spelled
 from windfield.core.progress import listener
 from windfield.downloads.http import mirrored
+from windfield.energy_yield.costs import Costs
 from windfield.geo.grid import Box, check_box
+from windfield.geo.obstacles import Obstacles
 from windfield.io.places import read_sites
 from windfield.io.writers import json_text
+from windfield.report.plain_words import in_plain_words
+from windfield.siting.limits import MAX_ELEVATION, MAX_SLOPE, Limits
 from windfield.web.explorer import Choice, Explorer
 
 MOST_SITES = 10
+MOST_OBSTACLES = 40
+_OF_COSTS = ("cost", "running_cost", "price", "discount_rate", "lifetime")
+_OF_CHOICE = ("turbine", "hub_height", "obstacle", *_OF_COSTS)
 # So many requests may run or wait for each kind of work. One runs at a time.
-MOST_JOBS = {"answers": 32, "maps": 6, "reports": 2}
+MOST_JOBS = {"answers": 32, "maps": 6, "searches": 4, "farms": 6, "reports": 2}
 _LOOPBACK_NAMES = ("127.0.0.1", "localhost", "[::1]")
 _STREET_MAP = "tile.openstreetmap.org"
-_SCRIPTS = ("address.js", "map.js", "panel.js", "page.js", "server.js")
+_SCRIPTS = ("address.js", "map.js", "obstacles.js", "panel.js", "page.js", "server.js")
 _ASSETS = {
     "page.css": ("windfield.web", "assets/page.css", "text/css"),
     "plotly.js": ("plotly", "package_data/plotly.min.js", "text/javascript"),
@@ -82,12 +90,11 @@ def _refuse_strangers() -> None:
 
 
 def _allow_only(*names: str) -> None:
-    if unknown := sorted(set(request.args) - {*names, "turbine", "hub_height"}):
+    if unknown := sorted(set(request.args) - {*names, *_OF_CHOICE}):
         abort(400, f"{listing(unknown)} is not known here. Give {listing(names)}.")
 
 
-def _numbers(name: str, count: int, default: str | None = None) -> list[float]:
-    text = request.args.get(name, default)
+def _parsed(name: str, text: str | None, count: int) -> list[float]:
     try:
         values = [float(cell) for cell in (text or "").split(",")]
     except ValueError:
@@ -98,16 +105,54 @@ def _numbers(name: str, count: int, default: str | None = None) -> list[float]:
     return values
 
 
+def _numbers(name: str, count: int, default: float | None = None) -> list[float]:
+    return _parsed(name, request.args.get(name, None if default is None else str(default)), count)
+
+
 def _box() -> Box:
     south, west, north, east = _numbers("box", 4)
     return check_box("box", (south, west, north, east))
 
 
-def _sites() -> pd.DataFrame:
+def _sites(fewest: int = 1) -> pd.DataFrame:
     given = request.args.getlist("at")
-    if not 1 <= len(given) <= MOST_SITES:
+    if not fewest <= len(given) <= MOST_SITES:
         abort(400, f"Give at=LAT,LON for each place, up to {MOST_SITES}.")
-    return read_sites([text[:100] for text in given])
+    try:
+        return read_sites(given)
+    except InputError as error:
+        # The message starts with the command's option, which the page does not have.
+        problem = str(error).removeprefix(option("sites")).strip()
+        abort(400, f"{problem} For example: 52.55, 5.60")
+
+
+def _obstacles() -> Obstacles | None:
+    """Each is a line: the latitude and longitude of both ends, its height and its porosity."""
+    import shapely
+
+    given = request.args.getlist("obstacle")
+    if len(given) > MOST_OBSTACLES:
+        abort(400, f"Give up to {MOST_OBSTACLES} obstacles.")
+    if not given:
+        return None
+    rows = np.array([_parsed("obstacle", text, 6) for text in given])
+    for row in rows:
+        check_between("An obstacle's latitude", np.abs(row[[0, 2]]).max(), 0, 90)
+        check_between("An obstacle's longitude", np.abs(row[[1, 3]]).max(), 0, 360)
+        check_between("An obstacle's height", row[4], 0.5, 150)
+        check_between("An obstacle's porosity", row[5], 0, 1)
+    lines = shapely.linestrings(rows[:, [1, 0, 3, 2]].reshape(-1, 2, 2))
+    return Obstacles(lines, rows[:, 4], np.zeros(len(rows)), rows[:, 5])
+
+
+def _costs() -> Costs | None:
+    given = {name: _numbers(name, 1)[0] for name in _OF_COSTS if name in request.args}
+    if "cost" not in given:
+        return None
+    try:
+        return Costs(**given | {"discount_rate": given.get("discount_rate", 0) / 100})
+    except InputError as error:
+        abort(400, in_plain_words(str(error)))
 
 
 def _json(values: dict[str, object], status: int = 200) -> Response:
@@ -165,21 +210,29 @@ def make_app(explorer: Explorer, scratch: Path, ending: threading.Event) -> Flas
     queues = {kind: _Queue(length, ending) for kind, length in MOST_JOBS.items()}
 
     def choice() -> Choice:
-        name, hub_height = explorer.first_choice
+        hub_height = None
         if "hub_height" in request.args:
             (hub_height,) = _numbers("hub_height", 1)
             check_between("The hub height", hub_height, 2, 300)
-        return request.args.get("turbine", name)[:200], hub_height
+        name = request.args.get("turbine", explorer.first_choice.turbine)[:200]
+        return Choice(name, hub_height, _obstacles(), _costs())
 
     @app.get("/api/study")
     def study() -> Response:
-        return _json(explorer.overview() | {"street_map": street_map, "most_sites": MOST_SITES})
+        most = {"most_sites": MOST_SITES, "most_obstacles": MOST_OBSTACLES}
+        return _json(explorer.overview() | most | {"street_map": street_map})
 
     @app.get("/api/site")
     def site() -> Response:
         _allow_only("at", "panel")
         with queues["answers"].turn():
             return _json(explorer.site(_sites(), choice(), "panel" in request.args))
+
+    @app.get("/api/farm")
+    def farm() -> Response:
+        _allow_only("at")
+        with queues["farms"].turn():
+            return _json(explorer.farm(_sites(fewest=0), choice()))
 
     @app.get("/api/station")
     def station() -> Response:
@@ -196,18 +249,24 @@ def make_app(explorer: Explorer, scratch: Path, ending: threading.Event) -> Flas
 
     @app.get("/api/best")
     def best() -> Response:
-        _allow_only("box", "apart", "water")
-        (km_apart,) = _numbers("apart", 1, "10")
+        _allow_only("box", "apart", "water", "slope", "elevation")
+        (km_apart,) = _numbers("apart", 1, 10)
         check_between("The distance in km", km_apart, 0.1, 1000)
         on_water = request.args.get("water", "0") != "0"
-        with queues["maps"].turn():
-            return _json(explorer.best(_box(), choice(), km_apart, on_water))
+        (slope,), (elevation,) = (
+            _numbers("slope", 1, MAX_SLOPE),
+            _numbers("elevation", 1, MAX_ELEVATION),
+        )
+        limits = Limits(slope, elevation, on_water)
+        with queues["searches"].turn():
+            return _json(explorer.best(_box(), choice(), km_apart, limits))
 
     @app.get("/api/report")
     def report() -> Response:
-        _allow_only("at")
+        _allow_only("at", "farm")
+        as_farm = "farm" in request.args
         with queues["reports"].turn():
-            archive = explorer.archive(_sites(), choice(), scratch)
+            archive = explorer.archive(_sites(0 if as_farm else 1), choice(), scratch, as_farm)
         return send_file(archive, "application/zip", True, "windfield.zip")
 
     return app

@@ -11,15 +11,19 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from windfield.api.arguments import read_installation
+from windfield.api.arguments import places_and_layout, read_installation
 from windfield.api.docstrings import documented
 from windfield.api.study import Study
 from windfield.core.checks import check_between
 from windfield.core.errors import InputError, WindfieldWarning
 from windfield.core.messages import option
 from windfield.core.tasks import serial_blas, stop_workers
+from windfield.energy_yield.costs import Costs
 from windfield.geo.grid import Box
-from windfield.io.places import SitesLike, read_sites
+from windfield.io.avoided import AvoidLike, read_avoided
+from windfield.io.layouts import LayoutLike
+from windfield.io.obstacles import ObstaclesLike
+from windfield.io.places import SitesLike
 from windfield.io.turbines import TurbineLike
 
 _LOOPBACK = "127.0.0.1"
@@ -66,6 +70,10 @@ def serve(
     roughness_length: float | None = None,
     air_density: float | None = None,
     ready: Callable[[str], object] | None = None,
+    layout: LayoutLike = None,
+    obstacles: ObstaclesLike = None,
+    costs: Costs | None = None,
+    avoid: AvoidLike = None,
 ) -> None:
     """Serve a map on which a click gives that place's wind and yield, until Ctrl-C.
 
@@ -94,9 +102,20 @@ def serve(
 
     if not isinstance(study, Study):
         raise InputError("This takes a Study. Give windfield.Study(network).")
+    places, farm = places_and_layout(sites, layout)
     installation = read_installation(
-        turbine, hub_height, losses, shear, roughness_length, air_density
+        turbine,
+        hub_height,
+        losses,
+        shear,
+        roughness_length,
+        air_density,
+        places,
+        farm,
+        obstacles,
+        costs,
     )
+    avoided = read_avoided(avoid)
     # Waiting is how the queues work, and no news.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     with (
@@ -106,7 +125,7 @@ def serve(
     ):
         # Each answer carries its own warnings to the page.
         warnings.simplefilter("ignore", WindfieldWarning)
-        explorer = Explorer(study, installation, read_sites(sites), extent)
+        explorer = Explorer(study, installation, places, extent, avoided)
         ending = threading.Event()
         channels: dict[int, object] = {}
         server = waitress.create_server(

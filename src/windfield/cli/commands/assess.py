@@ -14,11 +14,12 @@ from windfield.cli.options.energy import (
 )
 from windfield.cli.options.methods import MODELS, Method
 from windfield.cli.options.places import CampaignOptions, GridOptions, SiteOptions
+from windfield.cli.options.siting import CostOptions, ObstacleOptions
 from windfield.cli.options.terrain import TerrainOptions
 from windfield.cli.options.values import option
 from windfield.cli.output import Part, command_line, show
 from windfield.cli.working import working
-from windfield.cli.yield_tables import farm_tables
+from windfield.cli.yield_tables import decision_tables, farm_tables
 from windfield.core.errors import InputError
 from windfield.core.tasks import start_workers_of_command
 from windfield.io.atomic import protect_inputs
@@ -59,6 +60,7 @@ def show_assessment(assessment: "Assessment", folder: Path, as_json: bool) -> No
     elif assessment.energy is not None:
         title = "Net MWh a year of {turbine} at {hub_height:g} m.".format(**assessment.energy.attrs)
         parts += [title, result_table(assessment.energy)[_ENERGY_COLUMNS]]
+        parts += decision_tables(assessment.energy)
     summary = assessment_summary(assessment) if as_json else assessment.attrs
     show(summary, as_json, *parts, f"Open {folder / 'report.html'}")
 
@@ -71,6 +73,8 @@ def assess(
     rasters: TerrainOptions,
     turbine: TurbineOptions,
     farm: LayoutOptions,
+    obstacles: ObstacleOptions,
+    costs: CostOptions,
     assumptions: YieldOptions,
     background: BackgroundOptions,
     downloads: DownloadOptions,
@@ -87,7 +91,7 @@ def assess(
     if output.is_file():
         raise InputError(f"{output} is a file. Give a folder after -o.")
     inputs = source.files + places.files + grid.files + rasters.files + turbine.files
-    inputs += farm.files + campaign.files + assumptions.files + background.files
+    inputs += obstacles.files + farm.files + campaign.files + assumptions.files + background.files
     protect_inputs([output / name for name in ASSESSMENT_FILES], inputs)
     input_bytes = sum(path.stat().st_size for path in source.inputs if path.is_file())
     if input_bytes > _WORTH_WORKERS and not scheduler:
@@ -95,6 +99,7 @@ def assess(
     with working("Preparing the assessment", scheduler):
         given = places.table(source)
         settings, sites = farm.arguments(turbine, given, source.crs)
+        settings |= obstacles.arguments(source.crs) | costs.arguments()
         settings |= grid.arguments() | background.arguments()
         gathering = Gathering(source, sites, downloads)
         settings |= assumptions.arguments(source, sites, gathering.own)

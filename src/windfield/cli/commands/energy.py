@@ -15,6 +15,7 @@ from windfield.cli.options.energy import (
     YieldOptions,
 )
 from windfield.cli.options.places import CampaignOptions, GridOptions, SiteOptions
+from windfield.cli.options.siting import CostOptions, ObstacleOptions
 from windfield.cli.options.terrain import TerrainOptions
 from windfield.cli.options.values import names, option
 from windfield.cli.output import check_output, show, write
@@ -63,6 +64,8 @@ def energy(
     rasters: TerrainOptions,
     turbine: TurbineOptions,
     farm: LayoutOptions,
+    obstacles: ObstacleOptions,
+    costs: CostOptions,
     assumptions: YieldOptions,
     background: BackgroundOptions,
     downloads: DownloadOptions,
@@ -91,7 +94,7 @@ def energy(
 
     given = places.table(source)
     inputs = source.files + places.files + rasters.files + turbine.files
-    inputs += farm.files + campaign.files + assumptions.files + background.files
+    inputs += obstacles.files + farm.files + campaign.files + assumptions.files + background.files
     check_output(output, inputs, ".csv", ".nc", ".tab", *GIS_SUFFIXES, ".yaml", ".yml")
     check_output(series, inputs, ".csv")
     check_output(wrg, inputs, ".wrg")
@@ -99,6 +102,7 @@ def energy(
     only = names(source.only)
     with working("Estimating the energy", scheduler), ExitStack() as writing:
         settings, sites = farm.arguments(turbine, given, source.crs)
+        settings |= obstacles.arguments(source.crs) | costs.arguments()
         settings |= background.arguments()
         # The stations that are not asked for still serve as the long-term reference.
         gathering = Gathering(replace(source, only=None), sites, downloads)

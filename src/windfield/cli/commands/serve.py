@@ -9,8 +9,14 @@ from typing import Annotated
 import windfield
 from windfield.cli.options.common import AsJson
 from windfield.cli.options.downloads import DownloadOptions, Gathering, SourceOrPlace
-from windfield.cli.options.energy import BackgroundOptions, TurbineOptions, YieldOptions
+from windfield.cli.options.energy import (
+    BackgroundOptions,
+    LayoutOptions,
+    TurbineOptions,
+    YieldOptions,
+)
 from windfield.cli.options.places import CampaignOptions, SiteOptions
+from windfield.cli.options.siting import AvoidOptions, CostOptions, ObstacleOptions
 from windfield.cli.options.source import BOX
 from windfield.cli.options.terrain import TerrainOptions
 from windfield.cli.options.values import Count, Text, numbers, option
@@ -46,6 +52,10 @@ def serve(
     campaign: CampaignOptions,
     rasters: TerrainOptions,
     turbine: TurbineOptions,
+    farm: LayoutOptions,
+    obstacles: ObstacleOptions,
+    costs: CostOptions,
+    avoid: AvoidOptions,
     assumptions: YieldOptions,
     background: BackgroundOptions,
     downloads: DownloadOptions,
@@ -62,10 +72,12 @@ def serve(
     # A port that is taken is refused before any work is done.
     listening_socket(port).close()
     box = numbers("--extent", extent, BOX)
-    sites = places.table(source)
+    given = places.table(source)
     with ExitStack() as fitting:
         fitting.enter_context(working("Preparing the local map"))
-        settings = turbine.arguments() | background.arguments()
+        settings, sites = farm.arguments(turbine, given, source.crs)
+        settings |= background.arguments() | costs.arguments()
+        settings |= obstacles.arguments(source.crs) | avoid.arguments(source.crs)
         gathering = Gathering(source, sites, downloads)
         settings |= assumptions.arguments(source, sites, gathering.own)
         settings |= {"terrain": rasters.terrain(source.crs), "campaign": campaign.network(source)}
@@ -73,4 +85,4 @@ def serve(
         of_study = {key: settings.pop(key) for key in _OF_THE_STUDY}
         study = windfield.Study(network, site=sites, **of_study)
         ready = partial(_announce, fitting, opens, as_json)
-        windfield.serve(study, sites, port=port, extent=box, ready=ready, **settings)
+        windfield.serve(study, given, port=port, extent=box, ready=ready, **settings)

@@ -23,7 +23,8 @@ class TurbineOptions:
     turbine: Annotated[
         Text,
         option(
-            "A power curve (table, .wtg, YAML), or generic-10kw|100kw|900kw|3mw|6mw.", "FILE|NAME"
+            "A power curve (table, .wtg, YAML), or generic-10kw|25kw|50kw|100kw|900kw|3mw|6mw.",
+            "FILE|NAME",
         ),
     ] = None
     hub_height: Annotated[Number, option("Hub height; else the turbine's own.", "M")] = None

@@ -2,6 +2,12 @@
 import { element } from "./panel.js";
 
 const INK = "#1c2733";
+const RED = "#d55e00";
+const WHITE = [255, 255, 255];
+const BLACK = [0, 0, 0];
+const WATER = [170, 210, 255];
+const WATER_SHARE = 0.85;
+const SHADING = 0.25;
 const STATION_REACH_PX = 7;
 const NOTHING = { type: "FeatureCollection", features: [] };
 
@@ -14,8 +20,11 @@ function colourAt(colours, share) {
   return colours[lower].map((value, index) => (1 - mix) * value + mix * colours[lower + 1][index]);
 }
 
-// A pixel for each cell. Extrapolated cells are washed out, and striped.
-function image({ shape: [rows, columns], layers }, name, colours) {
+const blend = (from, to, share) => from.map((value, index) => value + share * (to[index] - value));
+
+// A pixel for each cell. Water is pale blue, slopes are lit from the north-west, and extrapolated
+// cells are washed out and striped.
+function image({ shape: [rows, columns], layers, water, shade }, name, colours) {
   const {
     values,
     range: [low, high],
@@ -26,7 +35,10 @@ function image({ shape: [rows, columns], layers }, name, colours) {
     const isStripe = (Math.floor(cell / columns) + (cell % columns)) % 4 === 0;
     const shaded = isStripe ? 50 : 150;
     const opacity = layers.extrapolation.values[cell] ? shaded : 255;
-    pixels.data.set([...colourAt(colours, (value - low) / (high - low)), opacity], 4 * cell);
+    const colour = colourAt(colours, (value - low) / (high - low));
+    const lit = blend(colour, shade[cell] > 0 ? WHITE : BLACK, SHADING * Math.abs(shade[cell]));
+    const shown = water[cell] ? blend(colour, WATER, WATER_SHARE) : lit;
+    pixels.data.set([...shown, opacity], 4 * cell);
   });
   const canvas = element("canvas", { width: columns, height: rows });
   canvas.getContext("2d").putImageData(pixels, 0, 0);
@@ -36,7 +48,8 @@ function image({ shape: [rows, columns], layers }, name, colours) {
 export class WindMap {
   #markers = [];
 
-  // `on` has the functions place("LAT,LON"), station(code) and move().
+  // `on` has the functions place("LAT,LON"), station(code), move(), streetsFail(), and
+  // drawn("LAT,LON"), which says whether it has taken a click.
   static async create(study, view, on) {
     const container = document.getElementById("map");
     const style = { version: 8, sources: {}, layers: [] };
@@ -65,7 +78,8 @@ export class WindMap {
     this.goTo(view);
 
     const canvas = map.getCanvas();
-    const pick = ({ lat, lng }) => on.place(`${lat.toFixed(4)},${lng.toFixed(4)}`);
+    const position = ({ lat, lng }, digits) => `${lat.toFixed(digits)},${lng.toFixed(digits)}`;
+    const pick = (at) => on.drawn(position(at, 6)) || on.place(position(at, 4));
     canvas.setAttribute("aria-label", "Map. Arrows move it, + and − zoom, Enter picks its centre.");
     canvas.addEventListener(
       "keydown",
@@ -73,13 +87,15 @@ export class WindMap {
     );
     map.on("click", ({ point, lngLat }) => {
       const station = this.#stationAt(point);
-      return station ? on.station(station.station) : pick(lngLat.wrap());
+      if (!station) pick(lngLat.wrap());
+      else if (!on.drawn(position(lngLat.wrap(), 6))) on.station(station.station);
     });
     map.on("mousemove", ({ point }) => {
       canvas.title = this.#stationAt(point)?.name ?? "";
     });
     map.on("move", () => this.#placeMarkers());
     map.on("moveend", on.move);
+    map.on("error", ({ sourceId }) => sourceId === "street" && on.streetsFail());
   }
 
   #addOutlines() {
@@ -91,6 +107,10 @@ export class WindMap {
       "line-width": 1.2,
       "line-dasharray": [3, 2],
     });
+    add("avoided", "fill", { "fill-color": RED, "fill-opacity": 0.45 }, this.study.avoided);
+    add("obstacles", "line", { "line-color": "black", "line-width": 3 }, this.study.obstacles);
+    add("obstacle-points", "circle", { "circle-radius": 2.5 }, this.study.obstacles);
+    add("drawn", "line", { "line-color": "black", "line-width": 4 });
     const coordinates = this.study.stations.map(({ longitude, latitude }) => [longitude, latitude]);
     const radius = coordinates.length < 200 ? 4 : 2.5;
     const dot = { "circle-color": "white", "circle-radius": radius, "circle-stroke-width": 1 };
@@ -183,6 +203,10 @@ export class WindMap {
       { id: "wind", type: "raster", paint, source: { type: "image", url, coordinates } },
       "coast",
     );
+  }
+
+  showObstacles(coordinates) {
+    this.map.getSource("drawn").setData(lines(coordinates));
   }
 
   showStreets(isShown) {

@@ -1,6 +1,7 @@
 // Ties the controls, the map and the panel to one state.
-import { readAddress, writeAddress } from "./address.js";
+import { COSTS, readAddress, writeAddress } from "./address.js";
 import { WindMap } from "./map.js";
+import { linesOf, listObstacles, ObstacleDrawing } from "./obstacles.js";
 import {
   byId,
   element,
@@ -15,24 +16,33 @@ import {
 import { Asker, request } from "./server.js";
 
 const MAP_REST_MS = 200;
-const YIELD_HEADINGS = ["Place", "m/s", "P50", "P90"];
+const YIELD_HEADINGS = ["Place", "Wind, m/s", "P50, MWh a year", "P90, MWh a year"];
 
 const study = await (await request("study")).json();
 const askers = {
   answer: new Asker(byId("answer-status"), byId("answer"), byId("details")),
   pins: new Asker(byId("pins-status"), byId("pinned")),
+  layout: new Asker(byId("layout-status"), byId("layout")),
   best: new Asker(byId("best-status"), byId("suggest")),
   map: new Asker(byId("map-status"), byId("legend")),
   download: new Asker(byId("download-status")),
 };
-let state = readAddress(study);
+const drawing = new ObstacleDrawing((obstacle) => setObstacles([...state.obstacles, obstacle]));
+let state;
 let map = null;
 let drawn = null;
 let suggested = [];
+let farmTurbines = [];
+let isHubTyped = false;
 let answeredPlace = null;
 let mapTimer;
 
-const query = (...pairs) => [...pairs, ["turbine", state.turbine], ["hub_height", state.hub]];
+const mapQuery = (...pairs) => [...pairs, ["turbine", state.turbine], ["hub_height", state.hub]];
+const query = (...pairs) => [
+  ...mapQuery(...pairs),
+  ...state.obstacles.map((obstacle) => ["obstacle", obstacle]),
+  ...COSTS.filter((name) => state[name]).map((name) => [name, state[name]]),
+];
 const pinQuery = () => query(...state.pins.map((at) => ["at", at]));
 const spaced = (at) => at.replaceAll(",", ", ");
 const numbersOf = (at) => at.split(",").map(Number);
@@ -45,9 +55,11 @@ const yieldCells = (site) => [
   energyText(site.p90_mwh),
 ];
 
-function change(changes) {
+const percent = (share, decimals) => `${fixed(100 * share, decimals)}%`;
+
+function change(changes, step = false) {
   Object.assign(state, changes);
-  writeAddress(state);
+  writeAddress(state, step);
 }
 
 function showMarkers() {
@@ -55,7 +67,7 @@ function showMarkers() {
     const [latitude, longitude] = numbersOf(at);
     const node = element(
       "div",
-      { className: `marker ${kind}`, onclick: () => choose({ at }) },
+      { className: `marker ${kind}`, onclick: () => choose({ at }), title: spaced(at) },
       text,
     );
     return { latitude, longitude, node };
@@ -63,6 +75,7 @@ function showMarkers() {
   const station = stationOf(state.station);
   const chosen = station ? `${station.latitude},${station.longitude}` : state.at;
   map?.setMarkers([
+    ...farmTurbines.map((at) => marker("turbine", at, "")),
     ...suggested.map((at, index) => marker("suggested", at, letter(index))),
     ...state.pins.map((at, index) => marker("pinned", at, index + 1)),
     ...(chosen ? [marker("chosen", chosen, "")] : []),
@@ -77,24 +90,25 @@ function showPinButton() {
   const isFull = state.pins.length >= study.most_sites;
   const button = byId("pin");
   const isPinned = state.pins.some((pin) => numbersOf(pin).join() === numbersOf(state.at).join());
-  button.hidden = state.at !== answeredPlace || isPinned;
+  button.hidden = !state.at || state.at !== answeredPlace || isPinned;
   button.disabled = isFull;
   button.textContent = isFull ? "Unpin a place to make room" : "Pin to compare";
 }
 
 function showPlace() {
   const station = stationOf(state.station);
-  if (station || state.at)
-    byId("title").textContent = station ? stationName(station) : spaced(state.at);
+  const title = station ? stationName(station) : spaced(state.at);
+  byId("title").textContent = title || "Click anywhere on the map";
   showPinButton();
   showMarkers();
 }
 
 function showAnswer() {
-  byId("station").value = state.station;
-  byId("at").value = spaced(state.at);
   showPlace();
-  if (!state.at && !state.station) return;
+  if (!state.at && !state.station) {
+    askers.answer.cancel();
+    return showPanel({}, stationLink);
+  }
   const asked = state.station
     ? ["station", query(["station", state.station])]
     : ["site", query(["at", state.at], ["panel", 1])];
@@ -109,14 +123,17 @@ function showAnswer() {
   });
 }
 
-function choose({ at = "", station = "" }) {
-  change({ at, station });
+function choose({ at = "", station = "" }, typed = spaced(at)) {
+  change({ at, station }, true);
+  byId("station").value = station;
+  byId("at").value = typed;
   showAnswer();
   byId("answer").scrollIntoView({ block: "nearest" });
 }
 
 function setPins(pins) {
-  change({ pins });
+  change({ pins }, true);
+  askers.download.cancel();
   showPins();
   showPlace();
 }
@@ -124,12 +141,12 @@ function setPins(pins) {
 function showPins() {
   byId("pinned").hidden = !state.pins.length;
   if (!state.pins.length) return askers.pins.cancel();
-  askers.pins.ask("site", pinQuery(), (answer) => {
+  const asked = state.farm ? ["farm", pinQuery()] : ["site", [...pinQuery(), ["panel", 1]]];
+  askers.pins.ask(...asked, (answer) => {
     const rows = state.pins.map((at, index) => {
       const site = answer?.sites[index];
-      const figures = site
-        ? [...yieldCells(site), `${fixed(100 * site.probability_best, 0)}%`]
-        : ["", "", "", ""];
+      const share = state.farm ? percent(site?.wake_loss, 1) : percent(site?.probability_best, 0);
+      const figures = site ? [...yieldCells(site), share] : ["", "", "", ""];
       const remove = link(
         "×",
         () => setPins(state.pins.filter((pin) => pin !== at)),
@@ -137,12 +154,42 @@ function showPins() {
       );
       return [link(`${index + 1}: ${spaced(at)}`, () => choose({ at })), ...figures, remove];
     });
-    fillTable(byId("pins"), [...YIELD_HEADINGS, "Chance of being best", ""], rows);
-    showWarnings("pins-warnings", answer?.warnings);
+    const last = state.farm ? "Wake loss" : "Chance of being best";
+    fillTable(byId("pins"), [...YIELD_HEADINGS, last, ""], rows);
+    byId("pins-total").textContent = answer?.panel.total ?? "";
+    showWarnings("pins-warnings", answer?.panel.warnings);
   });
 }
 
-function showSuggestions({ sites = [], warnings }) {
+function showLayout() {
+  byId("layout").hidden = !study.has_layout;
+  if (!study.has_layout) return;
+  askers.layout.ask(
+    "farm",
+    query(),
+    (answer) => {
+      const sites = answer?.sites ?? [];
+      const rows = sites.map((site) => [
+        site.site,
+        ...yieldCells(site),
+        percent(site.wake_loss, 1),
+      ]);
+      fillTable(byId("turbines"), [...YIELD_HEADINGS, "Wake loss"], rows);
+      byId("layout-total").textContent = answer?.panel.total ?? "";
+      showWarnings("layout-warnings", answer?.panel.warnings);
+      farmTurbines = sites.map(({ latitude, longitude }) => `${latitude},${longitude}`);
+      showMarkers();
+    },
+    "Working out the wakes…",
+  );
+}
+
+function setObstacles(obstacles) {
+  change({ obstacles }, true);
+  showFigures();
+}
+
+function showSuggestions({ sites = [], warnings, limits = [] }) {
   suggested = sites.map(({ latitude, longitude }) => `${latitude},${longitude}`);
   const row = (at, index) => [
     link(`${letter(index)}: ${spaced(at)}`, () => choose({ at })),
@@ -150,6 +197,7 @@ function showSuggestions({ sites = [], warnings }) {
   ];
   fillTable(byId("best"), YIELD_HEADINGS, suggested.map(row));
   showWarnings("best-warnings", warnings);
+  byId("best-limits").textContent = limits.join(" ");
   showMarkers();
 }
 
@@ -158,6 +206,8 @@ function suggest() {
   const asked = query(
     ["box", box],
     ["apart", byId("apart").value],
+    ["slope", byId("slope").value],
+    ["elevation", byId("elevation").value],
     ["water", Number(byId("water").checked)],
   );
   const show = (answer) => {
@@ -183,16 +233,32 @@ function loadMap() {
     drawn = answer && { ...answer, hub: state.hub };
     drawMap();
   };
-  askers.map.ask("map", query(["box", map.box]), show, "Mapping…");
+  askers.map.ask("map", mapQuery(["box", map.box]), show, "Mapping…");
 }
 
-function showAll() {
-  for (const key of ["layer", "turbine", "hub"]) byId(key).value = state[key];
+// What was asked for with another turbine, other obstacles or other costs is out of date.
+function showFigures() {
   askers.best.cancel();
+  askers.download.cancel();
+  map?.showObstacles(linesOf(state.obstacles));
+  listObstacles(state.obstacles, (index) => setObstacles(state.obstacles.toSpliced(index, 1)));
+  byId("draw").disabled = !map || state.obstacles.length >= study.most_obstacles;
   showSuggestions({});
   showAnswer();
   showPins();
-  loadMap();
+  showLayout();
+}
+
+function takeAddress() {
+  const address = readAddress(study);
+  state = address.state;
+  isHubTyped = state.hub !== study.turbines[state.turbine];
+  for (const key of ["layer", "turbine", "hub", "station", ...COSTS]) byId(key).value = state[key];
+  byId("at").value = spaced(state.at);
+  byId("farm").checked = Boolean(state.farm);
+  byId("turbine-status").textContent = address.unknownTurbine
+    ? `This study has no turbine ${address.unknownTurbine}, so ${state.turbine} is shown.`
+    : "";
 }
 
 function saveFile(content) {
@@ -202,17 +268,6 @@ function saveFile(content) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-// The server parts a place at commas or semicolons. People also use spaces.
-function typedPlace(typed) {
-  const text = typed.trim();
-  const hasDecimalCommas = /^-?\d+,\d+\s+-?\d+,\d+(\s+-?\d+)?$/.test(text);
-  if (hasDecimalCommas) return text.replace(/\s+/g, ";");
-  const isPlainNumbers = /^-?[\d.]+(\s+-?[\d.]+){1,2}$/.test(text);
-  if (isPlainNumbers) return text.replace(/\s+/g, ",");
-  // An angle ends at its decimals, or at the letter of its hemisphere.
-  return text.replace(/\s*,\s*|(?<=\.\d+°?|[\d°'"][NSEW])\s+(?=-?\d)/gi, ",");
-}
-
 function setUpControls() {
   const on = (id, event, action) =>
     byId(id).addEventListener(event, (happened) => {
@@ -220,9 +275,20 @@ function setUpControls() {
       action(happened.currentTarget);
     });
   const changeTurbine = (turbine, hub) => {
-    change({ turbine, hub });
-    showAll();
+    change({ turbine, hub }, true);
+    byId("hub").value = hub;
+    byId("turbine-status").textContent = "";
+    showFigures();
+    loadMap();
   };
+  const download = (asked) => askers.download.ask("report", asked, saveFile, "Writing the report…");
+  byId("slope").value = study.limits.slope;
+  byId("elevation").value = study.limits.elevation;
+  byId("ground-limits").hidden = !study.has_elevation;
+  byId("avoided-key").hidden = !study.avoided.features.length;
+  byId("cautions").hidden = !study.cautions.length;
+  byId("first-caution").textContent = `Caution: ${study.cautions[0]?.split(/[.:] /)[0]}`;
+  showWarnings("study-warnings", study.cautions);
   byId("record").textContent =
     `${study.simulated ? "Simulated data" : "From the record"} of ${study.record}`;
   byId("layer").append(
@@ -233,21 +299,34 @@ function setUpControls() {
     ...study.stations.map((station) => new Option(stationName(station), station.station)),
   );
 
-  on("go", "submit", () => choose({ at: typedPlace(byId("at").value) }));
+  on("go", "submit", () => choose({ at: byId("at").value.trim() }, byId("at").value));
   on("station", "change", ({ value }) => value && choose({ station: value }));
-  on("turbine", "change", ({ value }) => changeTurbine(value, study.turbines[value]));
-  on(
-    "hub",
-    "change",
-    (input) => input.reportValidity() && changeTurbine(state.turbine, Number(input.value)),
+  on("turbine", "change", ({ value }) =>
+    changeTurbine(value, isHubTyped ? state.hub : study.turbines[value]),
   );
+  on("hub", "change", (input) => {
+    if (!input.reportValidity()) return;
+    // An empty field gives the turbine's own height back.
+    isHubTyped = Boolean(input.value);
+    changeTurbine(state.turbine, Number(input.value) || study.turbines[state.turbine]);
+  });
+  for (const name of COSTS)
+    on(name, "change", (input) => {
+      if (!input.reportValidity()) return;
+      change({ [name]: input.value });
+      showFigures();
+    });
+  on("farm", "change", ({ checked }) => {
+    change({ farm: checked ? "1" : "" });
+    setPins(state.pins);
+  });
+  on("drawing", "submit", () => drawing.toggle());
   on("pin", "click", () => {
     setPins([...state.pins, state.at]);
     byId("download").focus();
   });
-  on("download", "click", () =>
-    askers.download.ask("report", pinQuery(), saveFile, "Writing the report…"),
-  );
+  on("download", "click", () => download([...pinQuery(), ...(state.farm ? [["farm", 1]] : [])]));
+  on("layout-download", "click", () => download(query(["farm", 1])));
   on("search", "submit", suggest);
   on("layer", "change", ({ value }) => {
     change({ layer: value });
@@ -255,15 +334,17 @@ function setUpControls() {
   });
   on("street", "change", ({ checked }) => {
     byId("street-credit").hidden = !checked;
+    byId("street-status").textContent = "";
     map?.showStreets(checked);
     drawMap();
   });
   on("zoom-in", "click", () => map?.map.zoomIn());
   on("zoom-out", "click", () => map?.map.zoomOut());
   addEventListener("hashchange", () => {
-    state = readAddress(study);
+    takeAddress();
     map?.goTo(state.view);
-    showAll();
+    showFigures();
+    loadMap();
   });
 }
 
@@ -274,16 +355,22 @@ function moved() {
 }
 
 setUpControls();
+takeAddress();
 if (element("canvas").getContext("webgl2") ?? element("canvas").getContext("webgl")) {
   const on = {
     place: (at) => choose({ at }),
     station: (station) => choose({ station }),
     move: moved,
+    drawn: (at) => drawing.takes(at),
+    streetsFail: () => {
+      byId("street-status").textContent = "The street map did not load. It needs the internet.";
+    },
   };
   map = await WindMap.create(study, state.view, on);
 } else {
   byId("map-status").textContent =
     "The map needs WebGL, which this browser has turned off. Type a place instead.";
 }
-showAll();
+showFigures();
+loadMap();
 document.body.dataset.ready = "true";

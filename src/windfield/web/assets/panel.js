@@ -63,9 +63,11 @@ export function showWarnings(id, warnings = []) {
 
 // `stationLink` makes the link to one of the nearest stations.
 export function showPanel(panel, stationLink) {
-  const { facts = [], warnings = [], remarks = [], figures = [], nearest = [], notes = [] } = panel;
+  const { facts = [], meaning = [], warnings = [], remarks = [] } = panel;
+  const { figures = [], nearest = [], notes = [] } = panel;
   const each = (tag, texts) => texts.map((text) => element(tag, {}, text));
   byId("facts").replaceChildren(...facts.map(fact));
+  byId("meaning").replaceChildren(...each("p", meaning));
   showWarnings("warnings", warnings);
   byId("remarks").replaceChildren(...each("p", remarks));
   byId("nearest").replaceChildren(
