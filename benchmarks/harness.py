@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -107,3 +108,8 @@ def compare(what, ours, peer, theirs, more=""):
 
 def show(table):
     print(table.to_string(float_format="{:.3f}".format), flush=True)
+
+
+def yardstick(name):
+    """A generic power curve without its rotor, to weigh the wind at heights too low for that."""
+    return replace(windfield.read_turbine(name), rotor_diameter=None)

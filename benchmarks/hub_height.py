@@ -8,11 +8,11 @@ import pandas as pd
 import rasterio
 
 import windfield
-from benchmarks.harness import real, shared, show
+from benchmarks.harness import real, shared, show, yardstick
 
 LAWS = {"windfield": {}, "log law": {"roughness_length": 0.1}, "1/7 law": {"shear": 1 / 7}}
 LAWS_AT_SEA = LAWS | {"log law": {"roughness_length": 0.0002}}
-GROSS = {"turbine": "generic-3mw", "losses": {}, "air_density": 1.225}
+GROSS = {"turbine": yardstick("generic-3mw"), "losses": {}, "air_density": 1.225}
 MWH_A_YEAR_PER_KW = 8.76
 
 # Latitude, longitude and elevation.

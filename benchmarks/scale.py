@@ -23,8 +23,8 @@ from windfield.geo.sphere import KM_PER_DEGREE
 from windfield.io.rasters import load_terrain
 
 AT = ("--at", "56.3,8.8")
-# Version 0.1.0.
-RELEASE = "dd31a40"
+# Version 0.2.0.
+RELEASE = "5c391d6"
 
 
 def _command(name, network, *more, output="out", source=None):
@@ -52,7 +52,7 @@ def _against_release(runs, network, *more):
             for _ in range(runs)
         ]
     (ours, our_peak), (theirs, their_peak) = np.median(measured, axis=0)
-    compare("assess", ours, "0.1.0", theirs, f", peak {our_peak:.2f} against {their_peak:.2f} GB")
+    compare("assess", ours, "0.2.0", theirs, f", peak {our_peak:.2f} against {their_peak:.2f} GB")
 
 
 def assess():

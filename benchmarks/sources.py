@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 import windfield
-from benchmarks.harness import real, shared, show
+from benchmarks.harness import real, shared, show, yardstick
 from windfield.climate.weibull import Weibull
 
 CABAUW = {"latitude": 51.97, "longitude": 4.926}
 HEIGHTS = (10, 20, 40, 80, 140, 200)
 HUBS = (80, 140, 200)
-GROSS = {"turbine": "generic-3mw", "losses": {}, "air_density": 1.225}
+GROSS = {"turbine": yardstick("generic-3mw"), "losses": {}, "air_density": 1.225}
 Z90 = 1.645
 
 

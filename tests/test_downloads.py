@@ -211,7 +211,9 @@ def test_an_interrupted_run_resumes(fetch, mirror, tmp_path, monkeypatch):
     assert hosts(mirror) == {POWER}
 
 
-def test_old_and_damaged_entries_are_fetched_again(fetch, mirror, tmp_path):
+def test_old_and_damaged_entries_are_fetched_again(fetch, mirror, tmp_path, monkeypatch):
+    # In a year's first weeks, the year before is not whole yet, and one more would be fetched.
+    monkeypatch.setattr(reanalysis, "_LAG", dt.timedelta())
     fetch("merra2")
     damaged, old = cached(tmp_path, "power")
     damaged.write_bytes(damaged.read_bytes()[:100])
@@ -630,6 +632,7 @@ def test_a_slow_reply_is_asked_for_again_and_costs_at_most_its_year(
     impatient = replace(source, service=http.Service(POWER, read_timeout=0.5))
     monkeypatch.setitem(reanalysis.REANALYSES, "merra2", impatient)
     monkeypatch.setattr(reanalysis, "_YEARS", 3)
+    monkeypatch.setattr(reanalysis, "_LAG", dt.timedelta())
     monkeypatch.setattr(http, "_RETRY_BUDGET", 0.4)
     for year in range(LAST_YEAR - 2, LAST_YEAR + 1):
         # The stand-in must not be slow by itself.

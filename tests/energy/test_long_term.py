@@ -6,11 +6,17 @@ import pytest
 from support import SITE, near, network_of
 
 import windfield
+from benchmarks.harness import yardstick
 from windfield import Network
 from windfield.network.averaging import coarsened
 from windfield.network.network import DAY, MONTH
 
-AT_10_M = {"turbine": "generic-900kw", "hub_height": 10, "losses": {}, "air_density": 1.225}
+AT_10_M = {
+    "turbine": yardstick("generic-900kw"),
+    "hub_height": 10,
+    "losses": {},
+    "air_density": 1.225,
+}
 TIME = pd.date_range("2017-01-01 01:00", "2023-01-01", freq="h")
 MIDDLES = TIME - pd.Timedelta("30min")
 

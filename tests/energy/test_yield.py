@@ -6,13 +6,14 @@ from support import SITE, changed, near, network_of
 from windpowerlib import power_output
 
 import windfield
+from benchmarks.harness import yardstick
 from windfield import InputError
 from windfield.energy_yield.mcp import METHODS, correct
 from windfield.energy_yield.uncertainty import exceeded
 from windfield.network.averaging import coarsened
 from windfield.network.network import MONTH
 
-TURBINE = windfield.read_turbine("generic-900kw")
+TURBINE = yardstick("generic-900kw")
 PLAIN = {"turbine": TURBINE, "hub_height": 10, "losses": {}, "air_density": 1.225}
 WIND = 7 * np.random.default_rng(0).weibull(2, 8760)
 

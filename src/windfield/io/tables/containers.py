@@ -71,7 +71,10 @@ def _sheets(label: str, data: bytes) -> list[tuple[str, Text]]:
             raise InputError(f"{label} unpacks to over 2 GB, the limit. Save its sheets as CSV.")
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {name: book.get_sheet_by_name(name).to_python(False) for name in book.sheet_names}
+        sheets = {
+            name: book.get_sheet_by_name(name, load_merged_cells=False).to_python(False)
+            for name in book.sheet_names
+        }
     except (CalamineError, OSError, ValueError) as error:
         raise InputError(f"{label} is no readable workbook ({error}). Save it as CSV.") from None
     texts = []
