@@ -40,8 +40,9 @@ def _entry(name, thing):
 
 # Members that are not listed here, or as attributes in a docstring, are private.
 PUBLIC_MEMBERS = {
+    "Costs": ("lcoe", "payback_years"),
     "Network": ("stations", "time", "speed", "direction"),
-    "Study": ("map", "predict", "energy", "resource_grid", "validate", "assess"),
+    "Study": ("map", "predict", "energy", "search", "resource_grid", "validate", "assess"),
     "Turbine": ("rated_power", "limits", "output", "weibull_energy"),
     "Validation": ("map_scores", "hourly_scores", "reliability", "whole_record"),
 }

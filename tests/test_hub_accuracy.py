@@ -8,8 +8,9 @@ import pytest
 from support import real, shared
 
 import windfield
+from benchmarks.harness import yardstick
 
-GROSS = {"turbine": "generic-3mw", "losses": {}, "air_density": 1.225}
+GROSS = {"turbine": yardstick("generic-3mw"), "losses": {}, "air_density": 1.225}
 CABAUW = (51.97, 4.926, -0.7)
 LA_HAUTE_BORNE = (48.4516, 5.5879, 411.0)
 # What a turbine there made in a year of 2014 and 2015, after wakes and downtime.

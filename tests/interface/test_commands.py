@@ -119,7 +119,7 @@ def test_a_southern_latitude_works_as_typed_on_a_bare_table_of_means(run, tmp_pa
 def test_the_demo_says_everywhere_that_it_is_simulated(run, tmp_path):
     outcome = run("demo", "-o", tmp_path)
     assert "simulated" in outcome.err
-    assert len(list(tmp_path.iterdir())) == 8
+    assert len(list(tmp_path.iterdir())) == 9
     assert all(b"simulated" in file.read_bytes() for file in tmp_path.iterdir())
 
 
@@ -265,3 +265,29 @@ def test_a_refusal_names_an_option_as_its_user_would_write_it(run, files, simula
     assert "--max-lag is 0" in run("variogram", *files, "--max-lag", 0).refusal()
     with pytest.raises(windfield.InputError, match="max_lag="):
         windfield.variogram(simulated, max_lag=0)
+
+
+def test_repeated_notes_are_folded_and_json_keeps_them(run, files):
+    words = "energy", *files, *(f"--at=56.{row},8.8" for row in range(1, 5))
+    printed = [line for line in run(*words).err.splitlines() if "from 10 to 100 m" in line]
+    assert len(printed) == 1
+    assert printed[0].endswith("(And 3 more like it.)")
+    assert sum("from 10 to 100 m" in text for text in run(*words, "--json").json["notes"]) == 4
+
+
+def test_help_leads_with_the_everyday_options(run):
+    text = run("assess", "--help").out
+    order = ["Everyday options", "--at ", "--turbine ", "Terrain:", "--dem ", "--date-order "]
+    assert sorted(order, key=text.index) == order
+
+
+def test_a_map_says_that_its_record_is_short_and_at_which_heights_it_is(run, files, tmp_path):
+    import rasterio
+
+    assert "mean of 45 days" in run("map", *files, "--cell", 30, "-o", tmp_path / "a.tif").err
+    with rasterio.open(tmp_path / "a.tif") as raster:
+        assert "mean of 45 days" in raster.tags()["warnings"]
+    (tmp_path / "sites.csv").write_text("site,lat,lon,height\nA,56.3,8.8,10\nB,56.3,8.8,80\n")
+    printed = run("map", *files, "--sites", tmp_path / "sites.csv").out
+    assert "each site's own height" in printed
+    assert "80.00" in printed

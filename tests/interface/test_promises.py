@@ -22,8 +22,18 @@ HERE = Path(__file__).parent
 STORED = HERE / "stored" / "1"
 OF_0_2_0 = HERE / "stored" / "0.2.0"
 MEMBERS = {
+    "Costs": ("lcoe", "payback_years"),
     "Network": ("stations", "time", "speed", "direction"),
-    "Study": ("map", "predict", "energy", "extremes", "resource_grid", "validate", "assess"),
+    "Study": (
+        "map",
+        "predict",
+        "energy",
+        "extremes",
+        "resource_grid",
+        "validate",
+        "assess",
+        "search",
+    ),
     "Turbine": ("rated_power", "limits", "output", "weibull_energy"),
     "Validation": ("map_scores", "hourly_scores", "reliability", "whole_record"),
 }

@@ -1,6 +1,7 @@
 """The report in real Chromium."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,10 @@ import pytest
 from support import SITE, changed, chromium
 
 import windfield
+from benchmarks.wakes import square
 from windfield.report.answer import answer
 from windfield.report.page import report_html
+from windfield.report.plain_words import in_plain_words
 
 HOSTILE = '=1+1 </script><img src=x onerror="document.title=1"><b>b</b> {{7*7}} %{x} $a$'
 
@@ -40,6 +43,9 @@ def page(folder):
         page.on("request", lambda request: page.requests_seen.append(request.url))
         page.goto((folder / "report.html").as_uri())
         page.wait_for_selector("body[data-ready]", timeout=120_000)
+        page.click("#appendix summary")
+        page.wait_for_selector("#appendix[data-ready]", timeout=120_000)
+        page.evaluate("scrollTo(0, 0)")
         yield page
 
 
@@ -84,12 +90,15 @@ def test_the_first_screen_leads_with_the_hub(page, assessment):
     assert detail == f"90% interval {hub['mean_speed_q05']:.2f} to {hub['mean_speed_q95']:.2f}"
     below = f"Mean wind at 10 m: {assessment.sites['mean_speed'][0]:.2f} m/s"
     assert page.locator(".secondary").first.inner_text().startswith(below)
-    assert "(RMSE) at the sensors' height" in page.locator("#answer").inner_text()
+    assert "(RMSE) at the sensors' height" in page.locator("#trust").inner_text()
 
 
-def test_the_first_map_is_the_hubs(page, assessment):
+def test_the_first_map_is_the_hubs_wind_around_the_named_sites(page, assessment):
     drawn = page.locator("#answer-map .plot").evaluate("plot => plot.data[0].z")
-    assert np.array(drawn, float) == pytest.approx(assessment.maps["hub_speed"].values, abs=0.006)
+    assert np.array(drawn, float) == pytest.approx(
+        assessment.vicinity["hub_speed"].values, abs=0.006
+    )
+    assert page.locator("#answer-map .textpoint").first.text_content() == "Farm"
 
 
 def choose(page, picker, index):
@@ -220,9 +229,13 @@ def test_every_figure_has_a_reading_and_is_a_valid_notebook_figure(assessment):
         windfield.plot(assessment.stations, "pie")
 
 
-def test_a_section_that_the_data_cannot_support_says_why(simulated, tmp_path):
+def test_a_masts_report_leaves_out_what_it_cannot_have_and_says_why_last(simulated, tmp_path):
     windfield.save(windfield.assess(simulated.take([0])), tmp_path)
-    assert "Left out. Nothing is interpolated" in (tmp_path / "report.html").read_text("utf-8")
+    memo, appendix = (tmp_path / "report.html").read_text("utf-8").split('<details id="appendix">')
+    assert "<li>Nothing is interpolated" in appendix
+    assert 'id="maps"' not in appendix
+    assert "interpolated" not in memo
+    assert "measure at the site" not in memo
 
 
 def test_the_figure_renames_the_sources_of_uncertainty_and_the_result_does_not(assessment):
@@ -231,3 +244,57 @@ def test_the_figure_renames_the_sources_of_uncertainty_and_the_result_does_not(a
     assert names["site level"] == "site mean wind speed"
     assert names["year-to-year variation"] == "interannual variability"
     assert names["height"] == "vertical extrapolation"
+
+
+def job(name, network):
+    costs = {"costs": windfield.Costs(1500, 40, 80, 0.06), "cell": 20}
+    if name == "mast":
+        return windfield.assess(network.take([0]))
+    if name == "farm":
+        return windfield.assess(network, layout=square(12, 0.3, SITE), **costs)
+    if name == "region":
+        return windfield.assess(network, cell=20)
+    barn = pd.DataFrame({"lat": [SITE[0]], "lon": SITE[1] - 0.0005, "height": 12, "width": 40})
+    return windfield.assess(
+        network, square(3, 0.05, SITE), turbine="generic-25kw", obstacles=barn, **costs
+    )
+
+
+@pytest.mark.parametrize("name", ["sites", "mast", "farm", "region"])
+def test_the_memo_prints_on_three_pages_and_names_no_option(name, page, simulated, tmp_path):
+    found = job(name, simulated)
+    (tmp_path / "report.html").write_text(report_html(found), "utf-8")
+    memo = page.context.browser.new_page(viewport={"width": 1280, "height": 800})
+    memo.goto((tmp_path / "report.html").as_uri())
+    memo.wait_for_selector("body[data-ready]")
+    assert memo.evaluate("document.documentElement.scrollHeight") < 4500
+    text = memo.inner_text("body")
+    assert not re.search(r"--[a-z]|\w=|\w_\w|Variogram", text)
+    assert "What would narrow it most" in text
+    if name != "region":
+        farm = found.energy.attrs.get("farm")
+        best = found.energy.isel(site=found.energy["p50_mwh"].values.argmax())
+        total = farm["uncertainty"] if farm else np.linalg.norm(best["uncertainty_energy"])
+        assert memo.locator("#memo-uncertainties td").last.inner_text() == f"{total:.1%}"
+    assert len(re.findall(rb"/Type /Page\b", memo.pdf(prefer_css_page_size=True))) <= 3
+    memo.close()
+
+
+def test_the_typical_day_of_readings_has_one_band_around_its_means(simulated):
+    readings = replace(simulated.take(times=np.arange(2, len(simulated.time), 3)), step=10_800)
+    lower, upper, mean, *_ = windfield.plot(windfield.predict(readings, SITE), "day").data
+    assert len(mean.x) == 8
+    assert all(
+        low < middle < high for low, middle, high in zip(lower.y, mean.y, upper.y, strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        "It is short; a longer --reference would narrow it. Or give --no-flags.",
+        "It is short; a longer reference= would narrow it. Or give flags=False.",
+    ],
+)
+def test_options_become_words_and_other_advice_is_dropped(message):
+    assert in_plain_words(message) == "It is short; a longer reference record would narrow it."

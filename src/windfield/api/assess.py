@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+import xarray as xr
+
 from windfield.api import docstrings
 from windfield.api.backgrounds import AtlasLike
 from windfield.api.docstrings import documented
@@ -16,6 +18,7 @@ from windfield.energy_yield.costs import Costs
 from windfield.geo.grid import Box
 from windfield.geo.region import Outline
 from windfield.io.atomic import staging
+from windfield.io.grids import write_geotiff
 from windfield.io.layouts import LayoutLike
 from windfield.io.obstacles import ObstaclesLike
 from windfield.io.places import SitesLike
@@ -24,11 +27,12 @@ from windfield.io.sources import PathLike
 from windfield.io.turbines import TurbineLike
 from windfield.io.writers import tidy_table, write_csv
 from windfield.network.network import Network
-from windfield.network.simulate import DEMO_SITE, SIMULATED, simulate
+from windfield.network.simulate import DEMO_SITE, SIMULATED, demo_ground, simulate
 from windfield.study.assessment import Assessment
 
 _DEMO_OBSERVATIONS = "simulated-observations.csv"
 _DEMO_STATIONS = "simulated-stations.csv"
+_DEMO_ELEVATION = "simulated-elevation.tif"
 
 
 @documented("assessment", network=docstrings.NETWORK_OR_DOWNLOAD)
@@ -82,7 +86,7 @@ def assess(
     "assessment", folder="Where to write. It is made if need be, and must hold no real assessment."
 )
 def demo(folder: PathLike, *, seed: int = 0) -> Assessment:
-    """Write a simulated network to a folder as CSV files, assess them, and write the report.
+    """Write a simulated network and its hills to a folder, assess them, and write the report.
 
     Examples
     --------
@@ -98,11 +102,19 @@ def demo(folder: PathLike, *, seed: int = 0) -> Assessment:
     network = simulate(seed=seed)
     observations = tidy_table(network)[["station", "time", "speed", "direction"]]
     stations = network.stations[["name", "latitude", "longitude", "elevation"]].reset_index()
+    grid, ground = demo_ground(network.stations)
+    stations["elevation"] = ground.min()
+    level = xr.Dataset(
+        {"elevation": (("latitude", "longitude"), ground.round(1), {"units": "m"})},
+        {"period": ["all"]},
+        {"warnings": [SIMULATED]},
+    )
     with staging(folder) as scratch:
+        write_geotiff(grid, [level], scratch / _DEMO_ELEVATION)
         write_csv(observations, scratch / _DEMO_OBSERVATIONS, remark=SIMULATED)
         write_csv(stations, scratch / _DEMO_STATIONS, remark=SIMULATED)
         as_read = read(scratch / _DEMO_OBSERVATIONS, scratch / _DEMO_STATIONS)
-        assessment = assess(as_read, DEMO_SITE)
+        assessment = assess(as_read, DEMO_SITE, terrain=Terrain(scratch / _DEMO_ELEVATION))
         assessment.attrs["command"] = f"windfield demo --seed {seed}"
         write_assessment(assessment, scratch)
     return assessment

@@ -63,6 +63,7 @@ from windfield.network.provenance import by_severity, joined, provenance
 from windfield.network.spatial import MIN_POSITIONS, require_interpolation
 from windfield.siting.limits import MAX_ELEVATION, MAX_SLOPE, Limits
 from windfield.study.assessment import Assessment, assess, assess_stations, with_conditions
+from windfield.study.close_up import vicinity
 from windfield.study.conditions.hubs import mast_conditions, site_conditions, why_no_conditions
 from windfield.study.conditions.stations import RETURN_PERIODS, Request
 from windfield.study.energy import site_energy, station_energy
@@ -637,6 +638,18 @@ class Study:
         )
         return self._assess(places, installation, height, extent, cell, outline)
 
+    def _vicinity(self, energy: xr.Dataset, installation: Installation) -> xr.Dataset | None:
+        """Around masts or a model's sites, which have no map."""
+        places = (
+            energy[["latitude", "longitude"]]
+            .reset_coords()[["latitude", "longitude"]]
+            .to_dataframe()
+        )
+        if places.isna().any(axis=None):
+            return None
+        question = self._question(places, hub_height=installation.hub_height)
+        return vicinity(question, question.layers(), hub_layers(question, installation))
+
     @step("Assessing")
     def _assess(
         self,
@@ -659,6 +672,8 @@ class Study:
             question = self._question(places, height, installation.hub_height)
             grid = grid_for([places_of(question.fit.network), question.sites], extent, cell, region)
             found = assess(self._input, question, installation, grid, region)
+        if found.maps is None and self._fitted.terrain.has_rasters and found.energy is not None:
+            found = replace(found, vicinity=self._vicinity(found.energy, installation))
         conditions = partial(self._conditions, places, installation, Request())
         found = with_conditions(found, self._fitted.network, conditions)
         found = with_masts(found, self._fitted, self._input)

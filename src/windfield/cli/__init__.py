@@ -14,6 +14,7 @@ from importlib import import_module
 import typer
 
 from windfield._version import __version__
+from windfield.cli.help import COMMANDS, CommandByPurpose, CommandsByPurpose
 from windfield.cli.options.groups import flattened
 from windfield.cli.output import say
 from windfield.cli.spelling import ShellSpelling
@@ -22,6 +23,7 @@ from windfield.core.messages import spelled
 from windfield.core.startup import start_lean
 
 app = typer.Typer(
+    cls=CommandsByPurpose,
     help="Wind resource assessment from a network of weather stations.",
     add_completion=False,
     no_args_is_help=True,
@@ -29,14 +31,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-# In the order of the help. Each is the function of its name, in the module of its name.
-_COMMANDS = """
-    assess demo serve energy search map predict mcp extremes flow download read stats variogram
-    validate
-"""
-for _name in _COMMANDS.split():
+for _name in " ".join(COMMANDS.values()).split():
     _module = import_module(f"windfield.cli.commands.{_name}")
-    app.command()(flattened(getattr(_module, _name)))
+    app.command(cls=CommandByPurpose)(flattened(getattr(_module, _name)))
 
 
 def _show_version(asked: bool) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import windfield
+from windfield.core.messages import folded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,7 +83,10 @@ def show(summary: Mapping[str, Any], as_json: bool, *parts: Part) -> None:
     """Print the notes and warnings of a result, then its tables or its JSON."""
     from windfield.io.writers import json_text
 
-    for note in summary.get("notes", ()):
+    notes = summary.get("notes", ())
+    rows = summary.get("sites")
+    names = [row["site"] for row in rows] if isinstance(rows, list) else []
+    for note in notes if as_json else folded(notes, names):
         say(f"Note: {note}")
     for credit in summary.get("credits", ()):
         say(f"Credit: {credit}")

@@ -38,7 +38,7 @@ def _budget(site: "xr.Dataset") -> "pd.DataFrame":
     from windfield.report.wording import source_names
 
     estimated = site["uncertainty_estimated"].values
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "source": source_names(site["source"].values),
             "speed": 100 * site["uncertainty_speed"].values,
@@ -46,6 +46,8 @@ def _budget(site: "xr.Dataset") -> "pd.DataFrame":
             "basis": ["estimated" if known else "assumed" for known in estimated],
         }
     )
+    table.loc[len(table)] = ["total", *(table[["speed", "energy"]] ** 2).sum() ** 0.5, ""]
+    return table
 
 
 def decision_tables(found: "xr.Dataset") -> list[Part]:

@@ -4,6 +4,7 @@ Code decides by a message's ``code`` and ``severity``, and never by its words. N
 option: it asks :func:`option`, which answers as the front end in use would write it.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -72,6 +73,21 @@ def gravest_first(warnings: Iterable[str]) -> list[str]:
         return text.severity if isinstance(text, Message) else Severity.WARNING
 
     return sorted(dict.fromkeys(warnings), key=severity, reverse=True)
+
+
+def folded(texts: Iterable[str], names: Iterable[str] = ()) -> list[str]:
+    """Of messages that differ only in figures or in these ``names``, the first and a count."""
+    longest_first = sorted(map(str, names), key=len, reverse=True)
+    varying = re.compile(
+        "|".join([*(rf"(?<!\w){re.escape(name)}(?!\w)" for name in longest_first), r"\S*\d\S*"])
+    )
+    alike: dict[str, list[str]] = {}
+    for text in dict.fromkeys(texts):
+        alike.setdefault(varying.sub("#", text), []).append(text)
+    return [
+        f"{first} (And {len(rest)} more like it.)" if rest else first
+        for first, *rest in alike.values()
+    ]
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

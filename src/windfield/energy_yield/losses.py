@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -31,3 +32,12 @@ def loss_uncertainty(losses: Mapping[str, float]) -> float:
     """The standard deviation of net over gross energy as a share, the power curve's included."""
     total_loss = 1 - net_share(losses)
     return float(np.hypot(POWER_CURVE_SD, LOSSES_SD * total_loss))
+
+
+def loss_table(gross: float, losses: Mapping[str, float]) -> list[dict[str, Any]]:
+    """Each loss in MWh. It takes its share of what those before it have left of the ``gross``."""
+    rows, left = [], gross
+    for name, share in losses.items():
+        rows.append({"loss": name, "share": share, "mwh": share * left})
+        left *= 1 - share
+    return rows

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from windfield.climate.cycles import INTERANNUAL_SD
 from windfield.climate.weibull import Weibull, weibull_from_moments
 from windfield.core.arrays import Array, known_mean, ratio
+from windfield.core.messages import Message
 from windfield.energy_yield.air import RegionalAir
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.long_term import long_term_sample
@@ -58,13 +59,14 @@ class LongTermRatios:
     """A region's long-term mean speed and mean cube of speed, each over that of its record.
 
     ``sd`` is the standard deviation of the first, as a share. ``months`` are the seasons of the
-    record and of the long term.
+    record and of the long term, and the ``warnings`` say how far the latter can be trusted.
     """
 
     mean: float = 1.0
     mean_cube: float = 1.0
     sd: float = 0.0
     months: tuple[_Months, _Months] | None = None
+    warnings: tuple[Message, ...] = ()
 
     @classmethod
     def of(cls, network: Network, reference: Reference | None) -> "LongTermRatios":
@@ -81,11 +83,17 @@ class LongTermRatios:
         sample = long_term_sample(network, speed, correction)
         mean = sample.moment(speed) / np.nanmean(speed)
         mean_cube = sample.moment(speed, 3) / np.nanmean(speed**3)
-        period = representativeness("", network, speed, sample, correction)
+        period = representativeness("the stations", network, speed, sample, correction)
         known = np.isfinite(speed)
         of_record = _Months.of(speed[known], network.months[known], np.ones(known.sum()))
         of_long_term = _Months.of(sample.of(speed), sample.months, sample.weights)
-        return cls(float(mean), float(mean_cube), period.long_term.sd, (of_record, of_long_term))
+        return cls(
+            float(mean),
+            float(mean_cube),
+            period.long_term.sd,
+            (of_record, of_long_term),
+            tuple(period.warnings),
+        )
 
     def aloft(self, network: Network, height: float) -> "LongTermRatios":
         """A network's ratios at a height in m. The long term has other seasons than the record."""

@@ -98,16 +98,35 @@ def _days_covered(network: Network, speed: Array) -> int:
     return round(len(distinct(dates)) * max(network.step / DAY, 1))
 
 
+def _length_text(days: int) -> str:
+    years = days * DAY / YEAR
+    if years > 1.05:
+        return f"{years:.1f} years"
+    return "1 day" if days == 1 else f"{days} days"
+
+
+def about_short_map(network: Network) -> list[Message]:
+    """Warn that a map of a few years' mean is not the climate."""
+    if not network.step or network.is_typical_year:
+        return []
+    days = _days_covered(network, np.where(np.isfinite(network.speed).any(axis=0), 0, np.nan))
+    years = days * DAY / YEAR
+    if years >= _ENOUGH_YEARS - 0.1:
+        return []
+    text = (
+        f"The map is the mean of {_length_text(days)}, too short to stand for the long term. One "
+        f"year's mean is usually {cycles.INTERANNUAL_SD:.0%} from it, and a season's far more."
+    )
+    return [warning("short-map", text)]
+
+
 def _length_warnings(days: int) -> list[Message]:
     years = days * DAY / YEAR
     if years >= _ENOUGH_YEARS - 0.1:
         return []
-    length = "1 day" if days == 1 else f"{days} days"
-    if years > 1.05:
-        length = f"{years:.1f} years"
     advice = "The P90 allows for that; a" if years > _TOO_FEW_YEARS else "Do not rely on it. A"
     text = (
-        f"The energy rests on {length}, too short to stand for the long term. {advice} "
+        f"The energy rests on {_length_text(days)}, too short to stand for the long term. {advice} "
         f"longer {option('reference')} would narrow it."
     )
     return [warning("short-record", text)]

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import ndimage
-from scipy.signal.windows import tukey
 
 from windfield.core.arrays import Array
 from windfield.geo.blocks import block_means
@@ -52,11 +51,17 @@ def without_steps(ground: Array, step: float) -> Array:
     return np.where(np.isnan(ground), np.nan, smooth + plane)
 
 
+def _tukey(side: int) -> Array:
+    """SciPy has this window too, but its signal package takes a third of a second to import."""
+    from_end = np.minimum(np.arange(side), np.arange(side)[::-1]) / (side - 1)
+    return np.asarray(np.sin(np.pi * np.minimum(from_end / _TAPER, 0.5)) ** 2)
+
+
 def periodic(ground: Array) -> Array:
     """The ground above its plane, which speeds nothing up: whole, and falling to 0 at the edges."""
     if np.isnan(ground).all():
         return np.zeros(ground.shape)
-    window = np.outer(*(tukey(side, _TAPER) for side in ground.shape))
+    window = np.outer(*(_tukey(side) for side in ground.shape))
     whole = _filled(ground - _plane(ground))
     whole -= _plane(whole, np.mean)
     return np.asarray((whole - whole.mean()) * window)

@@ -47,6 +47,7 @@ def _new_geotiff(
         ) as raster,
     ):  # fmt: skip
         plain = {key: value for key, value in tags.items() if isinstance(value, str | float | int)}
+        plain |= {key: "\n".join(tags[key]) for key in ("warnings", "credits") if tags.get(key)}
         raster.update_tags(**plain | {"windfield_format_version": FORMAT_VERSION})
         yield raster
 

@@ -8,7 +8,8 @@ import pandas as pd
 from windfield.core.arrays import Array
 from windfield.core.checks import check_between
 from windfield.core.messages import option, warning
-from windfield.geo.sphere import Frame
+from windfield.geo.grid import Grid, box_around
+from windfield.geo.sphere import Frame, nearest
 from windfield.geo.water import is_water
 from windfield.geostat.covariance import Covariance
 from windfield.network.network import HOUR, Network
@@ -23,6 +24,19 @@ SIMULATED = warning(
 # The stations stand on a real coast (Jutland), so that maps and the water mask make sense.
 _CENTRE = (56.2, 9.0)
 DEMO_SITE = (56.35, 8.55)
+# The demo's hills: km east and north of its site, height in m, half-length and half-width in km,
+# and the bearing of the crest in degrees.
+_DEMO_HILLS = (
+    (0.0, 0.0, 110, 2.2, 0.8, 160),
+    (1.9, 1.1, 70, 1.2, 0.7, 20),
+    (-1.6, -1.7, 45, 0.9, 0.7, 90),
+    (30.0, -25.0, 160, 12.0, 2.5, 150),
+    (45.0, 20.0, 130, 8.0, 2.0, 60),
+)
+# The plain's level in m, the raster's cells, and how far from a station the ground stays level.
+_PLAIN = 15.0
+_DEMO_CELL_KM = 0.2
+_LEVEL_KM = 3.0
 
 
 def simulate(
@@ -142,3 +156,22 @@ def _outages(shape: tuple[int, ...], share: float, rng: np.random.Generator) -> 
         start = rng.integers(hours)
         missing[rng.integers(stations), start : start + int(rng.exponential(mean_length))] = True
     return np.asarray(missing)
+
+
+def demo_ground(stations: pd.DataFrame) -> tuple[Grid, Array]:
+    """Made-up ground in m under these stations: a low plain, with a ridge at the demo's site.
+
+    The stations' wind knows nothing of hills, so the ground is level around each.
+    """
+    grid = Grid.covering(box_around(stations), _DEMO_CELL_KM)
+    cells = grid.places(np.arange(np.prod(grid.shape)))
+    east, north, _ = Frame(*DEMO_SITE).points(cells).T
+    hills = np.zeros(len(cells))
+    for top_east, top_north, height, length, width, bearing in _DEMO_HILLS:
+        sine, cosine = np.sin(np.radians(bearing)), np.cos(np.radians(bearing))
+        along = (east - top_east) * sine + (north - top_north) * cosine
+        across = (east - top_east) * cosine - (north - top_north) * sine
+        hills += height * np.exp(-((along / length) ** 2) - (across / width) ** 2)
+    km, _ = nearest(stations, cells)
+    levelled = 1 - np.exp(-((km[:, 0] / _LEVEL_KM) ** 4))
+    return grid, (_PLAIN + hills * levelled).reshape(grid.shape)

@@ -1,7 +1,7 @@
-"""The first screen: the answer, its cross-validation error and the reasons for distrust."""
+"""The memo that opens a report: the answer, the reasons for caution, and how far to trust it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
@@ -9,15 +9,25 @@ import numpy as np
 import xarray as xr
 
 from windfield.core.arrays import Array
+from windfield.core.messages import folded
+from windfield.geo.sphere import Frame
+from windfield.geo.water import is_water
 from windfield.models.station_means import WHOLE_RECORD
+from windfield.report import memo
 from windfield.report.blocks import Block, Section, each_place, energy_form, number
-from windfield.report.figures.climate import rose
-from windfield.report.figures.maps import wind_map
-from windfield.report.figures.profile import profile
+from windfield.report.plain_words import in_plain_words
 from windfield.report.sections.climate import each_hub
-from windfield.report.wording import at_height, origin
+from windfield.report.wording import (
+    WHAT_TO_PLAN_ON,
+    at_height,
+    cost_text,
+    obstacle_text,
+    origin,
+    verdict,
+)
 from windfield.study.assessment import Assessment
 from windfield.transfer.opinion import BACKGROUNDS
+from windfield.turbine import GENERIC
 
 # More sites than this do not fit on one screen as cards, and get a table.
 _MOST_CARDS = 3
@@ -26,6 +36,7 @@ _SHARES = {
     "atlas_weight": "Atlas's weight",
     "measured_error": "Error at like places",
 }
+_DECIDING = {"lcoe": "Cost per MWh", "payback_years": "Payback (years)"}
 _NOT_AT_THE_HUB = (
     "That does not test the hub, whose uncertainty adds the vertical extrapolation and the long "
     "term."
@@ -40,9 +51,15 @@ _CARRIED = (
 )
 _MODEL_AGAINST_ITSELF = "That tests a model against itself, and says nothing of its own error."
 _SCOPE = (
-    "This is screening. Its flow over terrain is simple, and it has no obstacles or wakes: "
-    "measure at the site before you invest."
+    "This is screening. Its flow over terrain is simple: measure at the site before you invest."
 )
+_SCOPE_OF_A_MAST = (
+    "This is screening, and no bankable assessment. It holds for the place of the mast."
+)
+# The rest stand in the appendix, so that the memo keeps to three pages.
+_MOST_WARNINGS = 10
+# The share of a region's land that lies below each end of its range.
+_RANGE = (0.1, 0.9)
 
 
 @dataclass(frozen=True)
@@ -61,7 +78,7 @@ class Card:
     """One place's headline numbers.
 
     ``opinions`` sets the stations' hub speed beside the models', and ``secondary`` is the wind
-    at the height that is shown or measured.
+    at the height that is shown or measured. ``meaning`` says what they mean for a decision.
     """
 
     name: str
@@ -69,19 +86,22 @@ class Card:
     facts: list[Fact]
     opinions: str = ""
     secondary: Fact | None = None
+    meaning: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
 class Answer:
-    """All that the first screen shows."""
+    """All that the memo shows."""
 
     title: str
     lead: str
     warnings: list[str]
     cards: list[Card]
+    explanation: str
     accuracy: list[str]
     map: Section
     table: Block | None
+    evidence: Section
 
 
 def _mean_wind(part: str, row: int, site: Mapping[str, Any]) -> Fact:
@@ -176,7 +196,10 @@ def _cards(assessment: Assessment) -> list[Card]:
         wind = _mean_wind("sites", row, site) if site else _measured_wind(row, place)
         if hub and energy:
             facts = [hub_wind(row, hub), *annual_energies(row, energy)]
-            cards.append(Card(place["site"], _position(place), facts, opinions(hub), wind))
+            rated_kw = assessment.energy.attrs["rated_kw"] if assessment.energy else 0
+            meaning = verdict(hub, rated_kw), obstacle_text(energy), cost_text(energy)
+            said = list(filter(None, meaning))
+            cards.append(Card(place["site"], _position(place), facts, opinions(hub), wind, said))
         else:
             cards.append(Card(place["site"], _position(place), [wind]))
     return cards
@@ -190,7 +213,8 @@ def _overview_row(card: Card) -> dict[str, str]:
         f"{wind.title} ({wind.unit})": wind.value,
         "90% interval": wind.detail.removeprefix("90% interval "),
     }
-    return row | {f"{fact.title} ({fact.unit})": fact.value for fact in others}
+    row |= {f"{fact.title} ({fact.unit})": fact.value for fact in others}
+    return row | {"Position": card.where}
 
 
 def _overview(assessment: Assessment, cards: list[Card]) -> Block:
@@ -209,8 +233,20 @@ def _overview(assessment: Assessment, cards: list[Card]) -> Block:
                 headings.append(heading)
                 for row, share in zip(table[1:], assessment.energy[name].values, strict=True):
                     row.append(number(share, ".0%"))
-    reading = "In the order given; the energy section ranks them."
-    return Block("overview", "The sites", reading, table=table)
+    if assessment.energy is not None:
+        for name, heading in _DECIDING.items():
+            if name in assessment.energy:
+                headings.append(heading)
+                for row, value in zip(table[1:], assessment.energy[name].values, strict=True):
+                    row.append(number(value, ",.1f"))
+    reading = "In the order given."
+    if len(cards) > memo.MOST_ROWS:
+        ranks = (
+            np.arange(len(cards)) if assessment.energy is None else assessment.energy["rank"].values
+        )
+        table[1:] = [table[1 + row] for row in np.argsort(ranks)[: memo.MOST_ROWS]]
+        reading = f"The first {memo.MOST_ROWS} of {len(cards)}. The appendix has them all."
+    return Block("overview", "The sites", reading, table=table, size="wide")
 
 
 def _overview_extras(sites: xr.Dataset, energy: xr.Dataset | None) -> dict[str, Array]:
@@ -254,29 +290,6 @@ def _accuracy(assessment: Assessment) -> list[str]:
     return sentences
 
 
-def _illustration(assessment: Assessment) -> list[Block]:
-    """The map at the hub, or else the first hub's rose, or else its profile, or else nothing."""
-    if (maps := assessment.maps) is not None:
-        title = at_height("Mean wind", maps.attrs["hub_height"])
-        drawn = wind_map(maps, "hub_speed", assessment.stations, assessment.sites)
-        typical_sd = number(float(maps["hub_speed_sd"].median()))
-        reading = (
-            f"For the long term, with a typical standard deviation of {typical_sd} m/s. Lighter is "
-            "windier. The colours span most of the land; shores and sea may lie beyond. Dots are "
-            "stations, and stars are sites."
-        )
-        return [Block("map", title, reading, drawn, size="tall")]
-    hub = next(each_hub(assessment), None)
-    if hub is None:
-        return []
-    if np.isfinite(hub.get("rose", np.nan)).any():
-        title = at_height(f"Wind rose of {hub['site']}", hub["height"])
-        return [Block("rose", title, "A petal points to where the wind comes from.", rose(hub))]
-    title = at_height(f"Profile of {hub['site']}, and the hub", hub["height"])
-    reading = "The long-term mean lies in the band nine times in ten."
-    return [Block("profile", title, reading, profile(hub))]
-
-
 def _source(assessment: Assessment) -> str:
     """What the figures rest on, in words that lead up to the period."""
     if not assessment.attrs.get("modelled"):
@@ -287,21 +300,93 @@ def _source(assessment: Assessment) -> str:
     return "measurements and a model's wind for"
 
 
-def answer(assessment: Assessment) -> Answer:
-    """Put the first screen together."""
+def _farm_card(farm: Mapping[str, Any], energy: xr.Dataset) -> Card:
+    facts = [
+        replace(fact, path=fact.path.replace("sites.0", "farm"))
+        for fact in annual_energies(0, farm)
+    ]
+    wakes = Fact("Wake loss", "", f"{100 * farm['wake_loss']:.1f}", "%", "taken off already")
+    speeds = dict.fromkeys(map(number, np.sort(energy["hub_speed"].to_numpy())[[0, -1]]))
+    lines = [f"The free wind at the hubs is {' to '.join(speeds)} m/s.", cost_text(farm)]
+    centre = Frame.around(energy[["latitude", "longitude"]].to_dataframe())
+    return Card(
+        "The farm", _position(asdict(centre)), [*facts, wakes], meaning=list(filter(None, lines))
+    )
+
+
+def _region_card(maps: xr.Dataset) -> Card:
+    """The median of the land, and the range of most of it."""
+    on_land = ~is_water(*xr.broadcast(maps["latitude"], maps["longitude"]))
+    layers = {
+        "hub_speed": (at_height("Mean wind", maps.attrs["hub_height"]), "m/s"),
+        "p50_mwh": ("Annual energy, P50", "MWh"),
+        "p90_mwh": ("Annual energy, P90", "MWh"),
+    }
+    facts = []
+    for name, (title, unit) in layers.items():
+        if name in maps:
+            values = maps[name].to_numpy()
+            is_known = np.isfinite(values)
+            shown = values[on_land & is_known if (on_land & is_known).any() else is_known]
+            low, median, high = np.quantile(
+                shown if len(shown) else np.nan, [_RANGE[0], 0.5, _RANGE[1]]
+            )
+            form = ".1f" if unit == "m/s" else energy_form(median)
+            detail = f"four places in five have {number(low, form)} to {number(high, form)}"
+            facts.append(Fact(title, "", number(median, form), unit, detail))
+    return Card("A middling place in the region", "", facts)
+
+
+def _turbine_text(assessment: Assessment) -> str:
+    """A file's name is no turbine's, and is given as that of its curve."""
     attrs = assessment.attrs
-    lead = f"From {_source(assessment)} {attrs['record']}."
-    if assessment.energy is not None:
-        energy = assessment.energy.attrs
-        lead += f" Energy is for one turbine, {energy['turbine']}, of {energy['rated_kw']:,.0f} kW."
+    if "farm" in attrs:
+        farm = attrs["farm"]
+        kind = "generic " if set(farm["types"]) <= set(GENERIC) else ""
+        plural = "s" if farm["turbines"] > 1 else ""
+        return (
+            f" The farm has {farm['turbines']} {kind}turbine{plural}, with {farm['rated_kw']:,.0f} "
+            "kW in all."
+        )
+    if assessment.energy is None and "p50_mwh" not in (assessment.maps or ()):
+        return ""
+    name = attrs["turbine"]
+    if name in GENERIC:
+        return f" Energy is for one generic turbine of {GENERIC[name][0]:,} kW."
+    size = f" of {attrs['rated_kw']:,.0f} kW" if "rated_kw" in attrs else ""
+    return f" Energy is for one turbine{size}, by the curve “{name}”."
+
+
+def _cautions(warnings: list[str]) -> list[str]:
+    plain = folded([in_plain_words(text) for text in warnings])
+    if len(plain) <= _MOST_WARNINGS + 1:
+        return plain
+    return [
+        *plain[:_MOST_WARNINGS],
+        f"The appendix has {len(plain) - _MOST_WARNINGS} more. Read them too.",
+    ]
+
+
+def answer(assessment: Assessment) -> Answer:
+    """Put the memo together."""
+    attrs, energy = assessment.attrs, assessment.energy
     cards = _cards(assessment)
+    if energy is not None and "farm" in energy.attrs:
+        cards = [_farm_card(energy.attrs["farm"], energy)]
+    elif not cards and assessment.maps is not None:
+        cards = [_region_card(assessment.maps)]
     are_many = len(cards) > _MOST_CARDS
+    is_mast = assessment.sites is None and assessment.maps is None and not attrs.get("modelled")
     return Answer(
         title="Wind assessment of simulated data" if attrs["simulated"] else "Wind assessment",
-        lead=lead,
-        warnings=attrs["warnings"],
+        lead=f"From {_source(assessment)} {attrs['record']}.{_turbine_text(assessment)}",
+        warnings=_cautions(attrs["warnings"]),
         cards=[] if are_many else cards,
-        accuracy=[*_accuracy(assessment), _SCOPE],
-        map=Section("answer", "", blocks=_illustration(assessment)),
+        explanation=WHAT_TO_PLAN_ON
+        if energy is not None or "p50_mwh" in (assessment.maps or ())
+        else "",
+        accuracy=[*_accuracy(assessment), _SCOPE_OF_A_MAST if is_mast else _SCOPE],
+        map=Section("answer", "", blocks=memo.illustration(assessment)),
         table=_overview(assessment, cards) if are_many else None,
+        evidence=memo.evidence(assessment),
     )

@@ -75,7 +75,7 @@ def _page_html(
         answer=first,
         warnings=warnings,
         sections=parts,
-        payload=_payload([first.map, *parts] if first else parts),
+        payload=_payload([first.map, first.evidence, *parts] if first else parts),
         style=(_ASSETS / "page.css").read_text("utf-8"),
         scripts=[plotly.read_text("utf-8"), (_ASSETS / "page.js").read_text("utf-8")],
     )

@@ -161,7 +161,9 @@ def assess_stations(network: Network, yields: Yields) -> Assessment:
         own = provenance(network.noting([note("too-few-stations", reason)]))
     else:
         reason = f"Nothing is interpolated: that needs {MIN_POSITIONS} stations or more."
-        own = provenance(network, warning("too-few-stations", reason))
+        # Whoever gives one mast expects no map.
+        tell = warning if network.stations["mast"].nunique() > 1 else note
+        own = provenance(network.telling([tell("too-few-stations", reason)]))
     omitted = dict.fromkeys(("sites", "maps", "validation"), reason)
     attrs = joined(own, stations.attrs, yields.energy.attrs, {"omitted": omitted})
     variograms = _variograms(_fullest(network), None)
@@ -257,6 +259,7 @@ def assess(
     if found.energy is None:
         at_hub = installation.hub_height, installation.shear_law
         attrs = joined(attrs, question.source_attrs(layers.sources, *at_hub))
+        attrs = joined(attrs, {"warnings": hub.long_term.warnings})
     attrs = joined(attrs, grid_attrs(layers, grid))
     series = None if found.series is None else found.series.assign_attrs(attrs)
 

@@ -18,7 +18,8 @@ _MOST_SITES = 6
 # the coarse water mask shapes the wind.
 _WIDEST_KM = 30.0
 _WITHOUT_RASTERS_KM = 15.0
-_MARGIN = 1.25
+_SAME_PLACE_KM = 0.01
+_MARGINS = (1.25, 4.0)
 _UNITS = {"ground": "m", "hub_speed": "m s-1", "water": "1"}
 
 
@@ -66,8 +67,10 @@ def vicinity(question: Question, layers: Layers, hub: HubLayers) -> xr.Dataset |
     reach = np.abs(centre.points(sites)[:, :2]).max()
     if reach > _WIDEST_KM:
         return None
-    has_flow = question.study.terrain.has_rasters or hub.installation.layout is not None
-    half = max(_MARGIN * reach, _OFFSETS[-1] if has_flow else _WITHOUT_RASTERS_KM)
+    half = _OFFSETS[-1] if question.study.terrain.has_rasters else _WITHOUT_RASTERS_KM
+    if reach > _SAME_PLACE_KM:
+        # Several places must be told apart, and all be on the map.
+        half = np.clip(half, _MARGINS[0] * reach, _MARGINS[1] * reach)
     offsets = np.linspace(-half, half, len(_OFFSETS))
     variables = {
         name: (("north", "east"), values, {"units": _UNITS[name]})

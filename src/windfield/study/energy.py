@@ -145,9 +145,13 @@ def _error_memory(question: Question) -> Array:
 
 
 def _about_sites(
-    question: Question, sources: Sources, hubs: Places, law: ShearLaw | None, opinions: Opinions
+    question: Question,
+    sources: Sources,
+    hubs: Places,
+    installation: Installation,
+    opinions: Opinions,
 ) -> list[Message]:
-    study = question.study
+    study, law = question.study, installation.shear_law
     messages = about_sources(sources, hubs, law, opinions) + about_flow(hubs, study.terrain)
     messages += about_given_roughness(law)
     by_default = opinions if law is None else sources.opinions(hubs, None)
@@ -157,7 +161,8 @@ def _about_sites(
     if law is not None:
         given, default = opinions.over_record().mean, by_default.over_record().mean
         messages += _overstatement_warnings(given, default)
-    messages += about_low_hubs(hubs[by_default.weather_weights[:, 0] > 0.5])
+    if installation.obstacles is None:
+        messages += about_low_hubs(hubs[by_default.weather_weights[:, 0] > 0.5])
     if study.network.is_typical_year:
         messages.append(_borrowed_days_note())
     return messages
@@ -189,7 +194,7 @@ def site_energy(
     farm = None if installation.layout is None else Farm.of(installation, hubs)
     opinions = sources.opinions(hubs, law)
     attrs = joined(
-        question.attrs, by_severity(_about_sites(question, sources, hubs, law, opinions))
+        question.attrs, by_severity(_about_sites(question, sources, hubs, installation, opinions))
     )
 
     draw = None if seed is None else _series_draw(study, hubs, _error_memory(question), seed)

@@ -13,7 +13,7 @@ from windfield.energy_yield.chain import PlaceYield
 from windfield.energy_yield.costs import cost_values
 from windfield.energy_yield.drawn_series import DrawnWind
 from windfield.energy_yield.installation import Installation
-from windfield.energy_yield.losses import POWER_CURVE_SD, loss_uncertainty
+from windfield.energy_yield.losses import POWER_CURVE_SD, loss_table, loss_uncertainty
 from windfield.energy_yield.totals import total_risk
 from windfield.energy_yield.yields import MWH_A_YEAR_PER_KW, YieldRisk
 from windfield.farm import wakes
@@ -166,14 +166,6 @@ class FarmWakes:
         columns = np.interp(wind.speed, SPEEDS, np.arange(len(SPEEDS))).round().astype(int)
         return np.asarray(free * (1 - np.vstack([kept, usual])[rows, columns].clip(0, 1)))
 
-    def _loss_table(self, gross: float, wake_loss: float) -> list[dict[str, Any]]:
-        """Each loss takes its share of what those before it have left."""
-        rows, left = [], gross
-        for name, share in {"wakes": wake_loss, **self.farm.installation.losses}.items():
-            rows.append({"loss": name, "share": share, "mwh": share * left})
-            left *= 1 - share
-        return rows
-
     def _uncertainty_table(self, total: dict[str, Any], wake_sd: float) -> list[dict[str, Any]]:
         """Standard deviations as shares: of the speed, and of the energy."""
         in_energy = dict(zip(_CATEGORIES, total["uncertainty_energy"], strict=False))
@@ -225,7 +217,9 @@ class FarmWakes:
             **cost_values(
                 self.farm.installation.costs, rated_kw, total["p50_mwh"], total["p90_mwh"]
             ),
-            "losses": self._loss_table(float(gross.sum()), wake_loss),
+            "losses": loss_table(
+                float(gross.sum()), {"wakes": wake_loss, **self.farm.installation.losses}
+            ),
             "uncertainties": self._uncertainty_table(total, wake_sd),
             "uncertainty": float(np.linalg.norm(total["uncertainty_energy"])),
             "uncertainty_1yr": float(np.linalg.norm(total["uncertainty_energy_1yr"])),

@@ -15,6 +15,7 @@ from windfield.core.progress import step
 from windfield.core.tasks import stream_tasks
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.regional import CapacityFactors
+from windfield.energy_yield.representativeness import about_short_map
 from windfield.geo.grid import Box, Grid, box_around, check_box
 from windfield.geo.places import Places
 from windfield.geo.region import Region
@@ -72,7 +73,11 @@ def map_attrs(
     height = installation.hub_height if installation else None
     law = installation.shear_law if installation else None
     of_sources = question.source_attrs(layers.sources, height, law)
-    return joined(question.attrs, error, own, question.shown_height_attrs(law), of_sources)
+    of_period = {"warnings": about_short_map(question.fit.network)}
+    if installation is not None:
+        of_period = {"warnings": list(question.study.long_term_ratios(question.fit).warnings)}
+    of_law = question.shown_height_attrs(law)
+    return joined(question.attrs, error, own, of_law, of_sources, of_period)
 
 
 def grid_attrs(layers: Layers, grid: Grid) -> dict[str, Any]:

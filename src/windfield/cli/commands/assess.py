@@ -61,7 +61,9 @@ def show_assessment(assessment: "Assessment", folder: Path, as_json: bool) -> No
         title = "Net MWh a year of {turbine} at {hub_height:g} m.".format(**assessment.energy.attrs)
         parts += [title, result_table(assessment.energy)[_ENERGY_COLUMNS]]
         parts += decision_tables(assessment.energy)
-    summary = assessment_summary(assessment) if as_json else assessment.attrs
+    summary = assessment_summary(assessment) if as_json else dict(assessment.attrs)
+    if not as_json and assessment.energy is not None:
+        summary["sites"] = [{"site": name} for name in assessment.energy["site"].values]
     show(summary, as_json, *parts, f"Open {folder / 'report.html'}")
 
 

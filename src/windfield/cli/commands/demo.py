@@ -9,7 +9,7 @@ from windfield.cli.working import working
 
 
 def demo(output: Folder = Path("demo"), seed: Seed = 0, as_json: AsJson = False) -> None:
-    """Write a simulated network as CSV files, and assess it."""
+    """Write a simulated network and its hills as files, and assess them."""
     with working("Simulating a network"):
         assessment = windfield.demo(output, seed=seed)
     show_assessment(assessment, output, as_json)

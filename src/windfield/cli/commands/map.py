@@ -111,4 +111,8 @@ def map(
     table = _grid_table(maps) if is_grid else result_table(maps)
     summary = {"grid" if is_grid else "sites": table, **maps.attrs}
     parameters = _parameter_tables(maps.attrs["map_parameters"])
-    show(summary, as_json, *parameters, f"Mean speed in m/s at {height:g} m.", table)
+    title = f"Mean speed in m/s at {height:g} m."
+    if not is_grid and (maps["height"] != height).any():
+        title = "Mean speed in m/s, at each site's own height in m."
+        table = table.assign(height=table["site"].map(maps["height"].to_series()))
+    show(summary, as_json, *parameters, title, table)

@@ -47,7 +47,9 @@ function showView(key, view) {
 }
 
 let drawing = Promise.resolve();
-for (const [key, { blocks, choices }] of Object.entries(sections)) {
+
+function setUp(key) {
+  const { blocks, choices } = sections[key];
   drawing = drawing.then(() => draw(key, blocks));
   const place = document.querySelector(`#${key} select.place`);
   const height = document.querySelector(`#${key} select.height`);
@@ -61,9 +63,26 @@ for (const [key, { blocks, choices }] of Object.entries(sections)) {
     });
   }
 }
-drawing.then(() => {
-  document.body.dataset.ready = "true";
+
+function setUpAll(keys, element) {
+  for (const key of keys) setUp(key);
+  drawing.then(() => {
+    element.dataset.ready = "true";
+  });
+}
+
+// The appendix is drawn when it is first opened, which a link to one of its sections does too.
+const appendix = document.getElementById("appendix");
+const isInAppendix = (key) => appendix?.contains(document.getElementById(key));
+const keys = Object.keys(sections);
+setUpAll(
+  keys.filter((key) => !isInAppendix(key)),
+  document.body,
+);
+appendix?.addEventListener("toggle", () => setUpAll(keys.filter(isInAppendix), appendix), {
+  once: true,
 });
+if (isInAppendix(location.hash.slice(1))) appendix.open = true;
 
 // Figures keep their size on screen unless they are laid out again for the paper.
 matchMedia("print").addEventListener("change", () => {

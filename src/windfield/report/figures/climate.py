@@ -35,6 +35,7 @@ from windfield.report.wording import origin
 
 # One place's variables and their axes, by name.
 Climate = Mapping[str, Any]
+_OF_THE_DAY = ("diurnal_mean", "diurnal_q05", "diurnal_q95", "diurnal_sd")
 HOURS = [hour + 0.5 for hour in range(24)]
 # A series opens on its last ten days, if it is hourly.
 _OPENING_TIMES = 240
@@ -119,15 +120,19 @@ def hour_axis(climate: Climate) -> dict[str, Any]:
 
 def typical_day(climate: Climate) -> Figure:
     """Mean speed by hour of day."""
-    traces = [line(HOURS, climate["diurnal_mean"], "Mean", mode="lines+markers")]
-    if "diurnal_q05" in climate:
-        traces[:0] = band(HOURS, climate["diurnal_q05"], climate["diurnal_q95"], "90% interval")
+    # Readings leave hours empty, and a band with gaps would be filled criss-cross.
+    known = np.isfinite(climate["diurnal_mean"])
+    hours = np.array(HOURS)[known].tolist()
+    day = {name: values[known] for name, values in climate.items() if name in _OF_THE_DAY}
+    traces = [line(hours, day["diurnal_mean"], "Mean", mode="lines+markers")]
+    if "diurnal_q05" in day:
+        traces[:0] = band(hours, day["diurnal_q05"], day["diurnal_q95"], "90% interval")
     if "diurnal_sd" in climate:
         name = "± standard deviation between days"
-        upper = climate["diurnal_mean"] + climate["diurnal_sd"]
-        lower = np.maximum(climate["diurnal_mean"] - climate["diurnal_sd"], 0)
-        traces.append(line(HOURS, upper, name, GREY, dash="dot", width=1, showlegend=True))
-        traces.append(line(HOURS, lower, name, GREY, dash="dot", width=1, showlegend=False))
+        upper = day["diurnal_mean"] + day["diurnal_sd"]
+        lower = np.maximum(day["diurnal_mean"] - day["diurnal_sd"], 0)
+        traces.append(line(hours, upper, name, GREY, dash="dot", width=1, showlegend=True))
+        traces.append(line(hours, lower, name, GREY, dash="dot", width=1, showlegend=False))
     return figure(traces, xaxis=hour_axis(climate), yaxis=axis(SPEED, rangemode="tozero"))
 
 

@@ -10,30 +10,28 @@ import xarray as xr
 from windfield.geo.sphere import Frame
 from windfield.report.figures.climate import polar
 from windfield.report.figures.flow import plan_view, terrain_traces
-from windfield.report.figures.style import BLUE, GREY, INK, ORANGE, RED, Figure, label, rounded
-
-# More names than this would cover each other.
-_MOST_NAMED = 20
+from windfield.report.figures.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    Figure,
+    label,
+    named_markers,
+    rounded,
+)
 
 
 def _markers(places: pd.DataFrame, centre: Frame, name: str, colour: str) -> dict[str, Any]:
     east, north, _ = centre.points(places).T
-    is_few = len(places) <= _MOST_NAMED
-    return {
+    return named_markers(len(places)) | {
         "type": "scatter",
-        "mode": "markers+text" if is_few else "markers",
         "name": name,
         "x": rounded(east, 3),
         "y": rounded(north, 3),
         "text": [label(site) for site in places["site"]],
-        "textposition": "top center",
-        "textfont": {"color": INK, "shadow": "0 0 2px white, 0 0 2px white, 0 0 2px white"},
         "hovertemplate": "%{text}<extra></extra>",
-        "marker": {
-            "color": colour,
-            "size": 11 if is_few else 7,
-            "line": {"color": "white", "width": 1},
-        },
+        "marker": {"color": colour, "size": 10, "line": {"color": "white", "width": 1}},
     }
 
 

@@ -23,6 +23,7 @@ from windfield.report.figures.style import (
     dots,
     figure,
     label,
+    named_markers,
     rounded,
     viridis,
 )
@@ -143,7 +144,8 @@ def wind_map(
         traces.append(_markers(stations, "station", box, color="white", size=size, line=edge))
     if sites is not None:
         edge = {"color": "white", "width": 1}
-        traces.append(_markers(sites, "site", box, color=RED, size=15, symbol="star", line=edge))
+        stars = _markers(sites, "site", box, color=RED, size=15, symbol="star", line=edge)
+        traces.append(stars | named_markers(sites.sizes["site"]))
     return figure(traces, **_axes(box))
 
 

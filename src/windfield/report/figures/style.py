@@ -20,6 +20,7 @@ INK = "#1c2733"
 GREY = "#7a8591"
 BAND = "rgba(0,114,178,0.2)"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY, INK)
+_MOST_NAMED = 20
 SPEED = "Speed (m/s)"
 TIME_FORMAT = "%Y-%m-%d %H:%M"
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
@@ -93,6 +94,16 @@ def band(x: Any, lower: ArrayLike, upper: ArrayLike, name: str) -> list[dict[str
         line(x, lower, name, width=0, showlegend=False),
         line(x, upper, name, width=0, fill="tonexty", fillcolor=BAND),
     ]
+
+
+def named_markers(count: int) -> dict[str, Any]:
+    """What shows each marker's text above it, unless so many would cover each other."""
+    halo = ", ".join(["0 0 2px white"] * 3)
+    return {
+        "mode": "markers+text" if count <= _MOST_NAMED else "markers",
+        "textposition": "top center",
+        "textfont": {"color": INK, "shadow": halo},
+    }
 
 
 def colour_bar(title: str) -> dict[str, Any]:

@@ -27,44 +27,30 @@ from windfield.validation.results import Validation
 
 
 def _of_assessment(found: Assessment) -> Iterator[Section]:
-    """Each section of the report, or the reason why the data cannot support it."""
-
-    def lacking(key: str, title: str) -> Section:
-        reason = found.attrs["omitted"].get(key, "No site was given.")
-        return Section(key, title, f"Left out. {reason}")
-
+    """The appendix. Its last section says what the data could not support."""
     if found.hub:
         yield hub_section(found)
     elif found.sites:
         yield site_section(found.sites, found.series)
-    else:
-        yield lacking("sites", "The sites")
     if found.energy and "farm" in found.energy.attrs:
         yield farm_section(found.energy, found.vicinity)
-    yield energy_section(found.energy) if found.energy else lacking("energy", "Energy")
+    if found.energy:
+        yield energy_section(found.energy)
     if found.masts:
         yield mast_section(found.masts, found.mcp or {})
     if found.flow:
         yield flow_section(found.flow)
     if found.extremes:
         yield conditions_section(found.extremes, with_warnings=True)
-    elif found.energy:
-        yield lacking("extremes", "Site conditions")
     if found.maps:
         yield map_section(found.maps, found.stations, found.sites, hub_first=True)
-    else:
-        yield lacking("maps", "Maps")
     if found.validation:
         yield validation_section(found.validation)
-    else:
-        yield lacking("validation", "Cross-validation")
-    variograms = found.variograms or {}
-    yield variogram_section(list(variograms.values()))
+    if found.variograms:
+        yield variogram_section(list(found.variograms.values()))
     if found.stations:
         yield station_section(found.stations)
         yield network_section(found.stations)
-    else:
-        yield lacking("stations", "The stations")
     yield inputs_section(found.attrs)
 
 

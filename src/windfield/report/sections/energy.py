@@ -19,7 +19,7 @@ _OPERATION = {
     "air_density": ("Air (kg/m³)", ".3f"),
     "shear_used": ("Shear exponent", ".2f"),
     "long_term_factor": ("Long-term factor", ".3f"),
-    "years": ("Years of data", ".1f"),
+    "years": ("Years in the long term", ".1f"),
 }
 _BY_MEASURED_SHEAR = (
     "Mean net power in each hour. Unless a shear law was given, the wind at the hub follows the "

@@ -3,23 +3,32 @@
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
 import xarray as xr
 
-from windfield.report.blocks import Block, Section, cells, energy_form, number
+from windfield.report.blocks import Block, Section, cells, energy_form
 from windfield.report.figures.farm import loss_rose, places_on_terrain
+from windfield.report.sections.budget import losses_block, uncertainties_block
 from windfield.report.wording import farm_text
+
+
+def terrain_reading(vicinity: xr.Dataset | None) -> str:
+    """How to read what lies under the places."""
+    if vicinity is None:
+        return "North is up."
+    sentences = ["The long-term mean at the hub, in the open: lighter is windier."]
+    if vicinity["ground"].notnull().any():
+        sentences.append("White lines are the ground in m.")
+    else:
+        sentences.append("No map of the ground was given, so any hills are left out.")
+    if vicinity["water"].any():
+        sentences.append("Dark lines are shores.")
+    return " ".join(sentences)
 
 
 def layout_block(energy: xr.Dataset, vicinity: xr.Dataset | None) -> Block:
     """The turbines on their terrain."""
-    reading = "North is up."
-    if vicinity is not None:
-        reading = (
-            "Lighter is windier, without wakes. White lines are the ground in m, and dark ones "
-            "shores."
-        )
-    return Block("layout", "The layout", reading, places_on_terrain(energy, vicinity), size="tall")
+    drawn = places_on_terrain(energy, vicinity)
+    return Block("layout", "The layout", terrain_reading(vicinity), drawn, size="tall")
 
 
 def turbines_block(energy: xr.Dataset) -> Block:
@@ -44,34 +53,6 @@ def turbines_block(energy: xr.Dataset) -> Block:
     return Block("turbines", "The turbines", reading, table=cells(table, columns), size="wide")
 
 
-def losses_block(gross: float, losses: list[dict[str, Any]]) -> Block:
-    """From the gross energy in MWh to the net."""
-    form = energy_form(gross)
-    net = gross - sum(row["mwh"] for row in losses)
-    rows = [["", "Share", "MWh a year"], ["Gross energy", "", number(gross, form)]]
-    for row in losses:
-        rows.append([f"Loss: {row['loss']}", f"{row['share']:.1%}", number(row["mwh"], form)])
-    rows.append(["Net energy, P50", "", number(net, form)])
-    return Block(
-        "losses", "Losses", "Each takes its share of what those above it leave.", table=rows
-    )
-
-
-def uncertainties_block(sources: list[dict[str, Any]], total: float) -> Block:
-    """Standard deviations as shares of the speed and of the energy, and the latter's total."""
-    table = pd.DataFrame([*sources, {"source": "total", "energy": total}]).astype({"speed": float})
-    table["source"] = table["source"].str.capitalize()
-    columns = {
-        "source": ("Source", ""),
-        "speed": ("Of the wind", ".1%"),
-        "energy": ("Of the energy", ".1%"),
-    }
-    reading = (
-        "Standard deviations, for the mean of twenty years. The total is their root sum of squares."
-    )
-    return Block("uncertainties", "Uncertainties", reading, table=cells(table, columns))
-
-
 def loss_rose_blocks(farm: Mapping[str, Any]) -> list[Block]:
     """None where the user gave the loss."""
     if not farm["by_direction"]:
@@ -88,6 +69,6 @@ def farm_section(energy: xr.Dataset, vicinity: xr.Dataset | None = None) -> Sect
         *loss_rose_blocks(farm),
         turbines_block(energy),
         losses_block(farm["gross_mwh"], farm["losses"]),
-        uncertainties_block(farm["uncertainties"], farm["uncertainty"]),
+        uncertainties_block(farm["uncertainties"]),
     ]
     return Section("farm", "The farm", farm_text(farm), blocks)

@@ -13,8 +13,8 @@ _ASSUMPTIONS = (
     "that the inputs do not show can put it outside its interval.",
     "Unless a shear law was given, vertical extrapolation to the hub follows the stability of the "
     "air hour by hour (from the sun over land, and the season at sea), or a mast's measured shear "
-    "by hour and season. It was tested on one land mast, one wind farm and four buoys, all in "
-    "north-west Europe.",
+    "by hour and season. The mean at the hub was tested at 504 wind farms and masts in four "
+    "countries, and the hours at one land mast and four buoys in north-west Europe.",
     "Directions say where the wind comes from. Times are in UTC, and hours of the day in local "
     "standard time.",
     "Land, water and coastlines are from GSHHG (Wessel and Smith). Credit your stations' publisher "
@@ -23,9 +23,8 @@ _ASSUMPTIONS = (
 
 
 _OF_A_MODEL = (
-    "A model's wind is taken as it is, with no correction for the site's hills, trees or "
-    "buildings. The error assumed for it is that of ERA5 at working turbines on flat land, widened "
-    "for terrain, coasts and distance.",
+    "A model's wind is corrected for the site's hills and surface only as far as rasters show "
+    "them. Its error is that measured at wind farms and masts in like terrain.",
     "Unless a shear law was given, vertical extrapolation to the hub follows the model's own shear "
     "if it has several heights, and else the stability of the air hour by hour.",
 )
@@ -47,6 +46,12 @@ def inputs_section(attrs: Mapping[str, Any]) -> Section:
         Block("assumptions", "Assumptions", "", lines=assumptions),
         Block("command", "To reproduce this report", software, lines=[command], size="wide"),
     ]
+    if reasons := list(dict.fromkeys(attrs["omitted"].values())):
+        blocks.insert(0, Block("omitted", "What was left out", "", lines=reasons, size="wide"))
+    if warnings := attrs["warnings"]:
+        blocks.insert(
+            0, Block("cautions", "Every reason for caution", "", lines=warnings, size="wide")
+        )
     if credits := attrs.get("credits"):
         reading = "Pass these on with the report, or with any figure from it."
         blocks.insert(0, Block("credits", "Sources and terms", reading, lines=credits, size="wide"))

@@ -26,7 +26,7 @@ _SCORES = {
 }
 
 
-def _cleaning(mast: xr.Dataset) -> str:
+def cleaning_text(mast: xr.Dataset) -> str:
     """What the cleaning and the filling did to each level's mean, from the top down."""
     levels = zip(
         *(mast[name].to_numpy()[::-1] for name in ("level", "level_as_read", "level_cleaned")),
@@ -46,7 +46,7 @@ def _sensor_blocks(mast: xr.Dataset) -> Iterator[Block]:
     }
     table = mast[[name for name in columns if name in mast.data_vars]].to_dataframe().reset_index()
     rows = cells(table.sort_values("height", ascending=False, kind="stable"), columns)
-    yield Block("sensors", "The sensors", _cleaning(mast), table=rows, size="wide")
+    yield Block("sensors", "The sensors", cleaning_text(mast), table=rows, size="wide")
 
     reading = "Blue is in use, orange to red is flagged, and white was not recorded."
     yield Block("mast-coverage", "Coverage and flags", reading, draw.coverage(mast), size="wide")
