@@ -10,7 +10,7 @@ from windfield import Network
 from windfield.geo.places import Places
 from windfield.geo.sphere import distances_km
 from windfield.models.registry import map_fit
-from windfield.models.station_means import StationMeans
+from windfield.models.station_means import StationMeans, monthly_means
 from windfield.network.network import places_of
 
 
@@ -75,3 +75,17 @@ def test_validation_names_its_covariates_and_warns_that_a_site_needs_them(simula
     attrs = windfield.map(network, SITE).attrs
     assert not any("weibull_c" in warning for warning in attrs["warnings"])
     assert attrs["track_record"] == windfield.map(simulated, SITE).attrs["track_record"]
+
+
+@pytest.mark.parametrize("method", ["ordinary", "mean"])
+def test_the_shortcut_equals_a_fresh_fit_without_each_station(method):
+    network = windfield.simulate(stations=14, days=70, ragged=0.2, seed=2)
+    network = network.take(np.isfinite(network.speed).any(axis=1))
+    network = network.with_columns({"height": np.resize([10.0, 6.0, 18.0], len(network))})
+    means, fit = monthly_means(network), map_fit(method)
+    found = fit.each_left_out(means)
+    for row in range(len(network)):
+        fresh = fit(means.take(np.arange(len(network)) != row)).predict(means.stations[row])
+        scored = means.well_covered[:, row]
+        assert found.mean[scored, row] == pytest.approx(fresh.mean[scored, 0], rel=1e-6)
+        assert found.sd[scored, row] == pytest.approx(fresh.sd[scored, 0], rel=1e-6)

@@ -138,12 +138,14 @@ class CapacityFactors:
         net_power = gross_power * net_share(installation.losses)
         return cls(installation, air, net_power / turbine.rated_power)
 
-    def at(self, places: Places, k: Array, c: Array) -> Array:
-        """At places whose median wind at the hub has this shape, and this scale in m/s."""
+    def density_at(self, places: Places) -> Array:
+        """Of the air at the hubs, in kg/m³."""
         if self.installation.air_density is None:
-            density = self.air.mean_density(places, self.installation.hub_height)
-        else:
-            density = np.full(len(places), self.installation.air_density)
+            return self.air.mean_density(places, self.installation.hub_height)
+        return np.full(len(places), self.installation.air_density)
+
+    def at(self, density: Array, k: Array, c: Array) -> Array:
+        """In air of this density, where the median wind has this shape and this scale in m/s."""
         positions = [
             np.interp(values, axis, np.arange(len(axis)))
             for values, axis in ((k, _SHAPES), (c, _SCALES), (density, _DENSITIES))
@@ -151,15 +153,15 @@ class CapacityFactors:
         found = map_coordinates(self.table, np.nan_to_num(positions), order=1)
         return np.where(np.isnan(k + c), np.nan, found)
 
-    def p90(self, places: Places, k: Array, c: Array, speed_sd: Array) -> Array:
+    def p90(self, density: Array, k: Array, c: Array, speed_sd: Array) -> Array:
         """In MWh a year, where the long-term mean has this standard deviation as a share.
 
         The shortfalls by the speed and by the losses combine as a root sum of squares of logs.
         """
         score = ndtri(0.9)
-        p50 = self.at(places, k, c)
+        p50 = self.at(density, k, c)
         of_any_site = np.hypot(MEASUREMENT_SD, INTERANNUAL_SD / np.sqrt(LIFETIME_YEARS))
-        in_weak_wind = self.at(places, k, c * np.exp(-score * np.hypot(speed_sd, of_any_site)))
+        in_weak_wind = self.at(density, k, c * np.exp(-score * np.hypot(speed_sd, of_any_site)))
         by_speed = np.log(np.maximum(p50, _LEAST_FACTOR) / np.maximum(in_weak_wind, _LEAST_FACTOR))
         shortfall = np.hypot(by_speed, score * loss_uncertainty(self.installation.losses))
         full_power = self.installation.turbine.rated_power * MWH_A_YEAR_PER_KW

@@ -106,6 +106,31 @@ class _Geometry:
         sill = (powers / (eigenvalues + nugget_ratio)).sum() / count
         return _Profile(nugget_ratio * sill, sill, loss + count / 2 + self._design_loss)
 
+    def without_each(self, log_range: float, values: Array, rows: Array) -> tuple[Array, ...]:
+        """As :meth:`profile` for the other points, with each of these ``rows`` left out in turn.
+
+        Leaving point i out is the same as giving it a mean of its own. With P the precision, that
+        adds ln Pᵢᵢ to the log determinant, and takes (Py)ᵢ² / Pᵢᵢ from yᵀPy, in which yᵢ then
+        cancels. The results are each row's loss, less a constant, and at its best nugget the
+        kriging error (Py)ᵢ / Pᵢᵢ and its variance.
+        """
+        eigenvalues, eigenvectors, precisions, log_determinants = self._spectrum(log_range)
+        count = len(eigenvalues) - 1
+        along = values @ eigenvectors
+        terms = np.stack([eigenvectors[rows] ** 2, eigenvectors[rows] * along])
+
+        diagonal, weighted = terms @ precisions.T
+        sills = np.maximum(precisions @ along**2 - weighted**2 / diagonal, _LEAST_POWER) / count
+        losses = 0.5 * (log_determinants + np.log(diagonal) + count * np.log(sills))
+        log_ratios, least = np.transpose(
+            [_parabolic_minimum(_LOG_NUGGET_RATIOS, each) for each in losses]
+        )
+
+        best = 1 / (eigenvalues + np.exp(log_ratios)[:, None])
+        diagonal, weighted = (terms * best).sum(axis=2)
+        sill = (best @ along**2 - weighted**2 / diagonal) / count
+        return least, weighted / diagonal, sill / diagonal
+
 
 @lru_cache(maxsize=8)
 def _geometry_of_bytes(kind: str, lags: bytes, design: bytes, count: int) -> _Geometry:
@@ -134,6 +159,29 @@ def profile_reml(kind: str, lags: Array, scatter: Array, design: Array) -> tuple
     log_range, _ = _parabolic_minimum(_FINE_LOG_RANGES, _coarse_to_fine() @ losses)
     best = geometry.profile(log_range, scatter)
     return np.array([best.nugget, best.sill, np.exp(log_range)]), float(best.loss)
+
+
+def kriged_from_the_others(kind: str, lags: Array, values: Array) -> tuple[Array, Array]:
+    """Ordinary kriging's mean and variance at each point, by :func:`profile_reml` of the others.
+
+    It equals a fresh fit without each point, but the folds share their coarse decompositions.
+    """
+    count = len(values)
+    first, second = np.triu_indices(count, 1)
+    # The ranges are searched in units of a fold's own greatest lag.
+    extents = np.full(count, lags.max())
+    for end in (first[lags.argmax()], second[lags.argmax()]):
+        extents[end] = lags[(first != end) & (second != end)].max()
+
+    errors, variances = np.empty((2, count))
+    for extent in np.unique(extents):
+        geometry = _Geometry(kind, lags / extent, np.ones((count, 1)))
+        rows = np.flatnonzero(extents == extent)
+        coarse = [geometry.without_each(at, values, rows)[0] for at in _COARSE_LOG_RANGES]
+        for row, losses in zip(rows[:, None], (_coarse_to_fine() @ coarse).T, strict=True):
+            log_range, _ = _parabolic_minimum(_FINE_LOG_RANGES, losses)
+            _, errors[row], variances[row] = geometry.without_each(log_range, values, row)
+    return values - errors, variances
 
 
 def climb_reml(

@@ -19,8 +19,9 @@ from windfield.models.hourly.diurnal.two_step import TwoStep
 from windfield.models.hourly.kriging import HourlyKriging
 from windfield.models.maps.auto import AutoMap
 from windfield.models.maps.idw import IdwSurface
+from windfield.models.maps.left_out import WithShortcut
 from windfield.models.maps.options import MapOptions
-from windfield.models.maps.ordinary import fit_ordinary
+from windfield.models.maps.ordinary import fit_ordinary, ordinary_from_the_others
 from windfield.models.maps.periods import PlainMean, Surface, fit_periods
 from windfield.models.maps.residual import fit_residual
 from windfield.models.regional import Neighbourhoods
@@ -76,7 +77,7 @@ def map_fit(method: str, options: MapOptions | None = None) -> MapFit:
     check_choice(option("method"), method, METHODS)
     options = options or MapOptions()
     if method == "mean":
-        return partial(fit_periods, PlainMean.fit)
+        return WithShortcut(partial(fit_periods, PlainMean.fit), PlainMean.from_the_others)
     if method == "auto":
         return partial(REGIONS.fit_map, AutoMap.fit)
 
@@ -86,6 +87,8 @@ def map_fit(method: str, options: MapOptions | None = None) -> MapFit:
     if method == "idw" and has_options:
         # The user's own settings hold for the whole network, so it is not split.
         return fit
+    if method == "ordinary" and not has_options:
+        return WithShortcut(partial(REGIONS.fit_map, fit), ordinary_from_the_others, REGIONS.limit)
     return partial(REGIONS.fit_map, fit)
 
 

@@ -39,8 +39,8 @@ _summaries: WeakKeyDictionary[Network, dict[Any, Summary]] = WeakKeyDictionary()
 def part_of(network: Network, keep: Array) -> Network:
     """The stations picked by a mask, whose summaries are then cut from the whole network's."""
     part = network.take(keep)
-    # Cutting the table is quicker than making it anew.
-    vars(part)["stations"] = network.stations[keep]
+    # Cutting these is quicker than making them anew.
+    vars(part).update(stations=network.stations[keep], speed=network.speed[keep])
     whole = network
     if network in _origins:
         whole, of_whole = _origins[network]

@@ -15,9 +15,7 @@ from windfield.core.tasks import aside, start_workers
 from windfield.energy_yield.installation import Installation
 from windfield.geo.grid import Grid
 from windfield.geo.region import Region
-from windfield.models.contracts import FittedMap, MapFit
 from windfield.models.registry import METHODS, series_fit
-from windfield.models.station_means import StationMeans
 from windfield.network.marks import NOT_CONCURRENT, left_out_note
 from windfield.network.network import Network
 from windfield.network.provenance import joined, provenance
@@ -36,7 +34,7 @@ from windfield.study.variograms.common import VARIABLES, Request
 from windfield.study.variograms.spatial import spatial_variograms
 from windfield.study.variograms.temporal import temporal_variograms
 from windfield.study.yields import Yields
-from windfield.validation.cross_validation import WORTH_WORKERS
+from windfield.validation.cross_validation import WORTH_WORKERS, OfWholeRecord
 from windfield.validation.folds import make_folds
 from windfield.validation.results import Validation
 
@@ -99,10 +97,6 @@ class Assessment:
 
     def __repr__(self) -> str:
         return f"<Assessment of {self.attrs['record']}>"
-
-
-def _for_whole_record(fit: MapFit, means: StationMeans) -> FittedMap:
-    return fit(means.whole_record())
 
 
 def _fullest(network: Network) -> Network:
@@ -212,7 +206,7 @@ def _against_rivals(question: Question) -> Validation:
     methods = {name: fit.map_fit(name) for name in (choices.method, *METHODS)}
     # The rivals' months would take a third of the run; ``validate`` gives them.
     for name in {"idw", "ordinary", "residual"} - {choices.method}:
-        methods[name] = partial(_for_whole_record, methods[name])
+        methods[name] = OfWholeRecord(methods[name])
     models = {}
     if fit.network.step and not fit.network.is_typical_year:
         models[choices.model] = series_fit(choices.model, choices.diurnal_options)
@@ -266,6 +260,9 @@ def assess(
     whole = GridMap(layers, hub, question.study.terrain, question.height, grid, outline)
     preview = whole.preview()
     maps = preview.dataset()
+    found = replace(
+        found, flow=close_ups(question, layers, hub), vicinity=vicinity(question, layers, hub)
+    )
     # Last, since its many folds keep every process busy to the end.
     validation = _against_rivals(question) if fit.is_interpolated else None
     stations = climates()
@@ -278,7 +275,5 @@ def assess(
         maps=maps.assign_attrs(attrs),
         validation=validation,
         variograms=variograms(),
-        flow=close_ups(question, layers, hub),
-        vicinity=vicinity(question, layers, hub),
         _fine_map=None if preview is whole else replace(whole, attrs=attrs),
     )

@@ -79,8 +79,9 @@ class Layers:
         if hub.capacity_factors is not None:
             wind = hub.long_term.weibull(weighed.mean, opinions.climate.pattern_factor[0])
             median_scale = wind.c * weighed.to_median
-            layers["capacity_factor"] = hub.capacity_factors.at(hubs, wind.k, median_scale)
+            density = hub.capacity_factors.density_at(hubs)
+            layers["capacity_factor"] = hub.capacity_factors.at(density, wind.k, median_scale)
             full_power = hub.installation.turbine.rated_power * MWH_A_YEAR_PER_KW
             layers["p50_mwh"] = layers["capacity_factor"] * full_power
-            layers["p90_mwh"] = hub.capacity_factors.p90(hubs, wind.k, median_scale, sd)
+            layers["p90_mwh"] = hub.capacity_factors.p90(density, wind.k, median_scale, sd)
         return layers

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,17 @@ from windfield.core.arrays import Array
 from windfield.core.tasks import run_tasks
 from windfield.geo.places import Places
 from windfield.models.any_height import AtAnyHeight
-from windfield.models.contracts import FittedMap, FittedSeries, MapFit, SeriesFit, StandsOnMap
+from windfield.models.contracts import (
+    Estimate,
+    FittedMap,
+    FittedSeries,
+    MapFit,
+    SeriesFit,
+    StandsOnMap,
+)
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.maps.auto import AutoMap
+from windfield.models.maps.left_out import WithShortcut
 from windfield.models.regional import MapBlend, SeriesBlend
 from windfield.models.station_means import StationMeans, monthly_means
 from windfield.network.network import Network
@@ -50,20 +59,48 @@ class _FoldResult:
     series: dict[str, list[_StationResult]]
 
 
-def _test_map(
-    fitted: FittedMap, means: StationMeans, left_out: Array, stations: Places
-) -> dict[str, Array]:
+@dataclass(frozen=True)
+class OfWholeRecord:
+    """A map method that is scored without its months."""
+
+    fit: MapFit
+
+    def __call__(self, means: StationMeans) -> FittedMap:
+        return self.fit(means.whole_record())
+
+
+def _compared(estimate: Estimate, means: StationMeans, left_out: Array) -> dict[str, Array]:
     """Observed and predicted mean speeds, a row for each period and left-out station."""
-    estimate = fitted.predict(stations)
-    periods = len(estimate.mean)
+    periods, count = estimate.mean.shape
     observed = np.where(means.well_covered, means.observed, np.nan)
     return {
-        "period": np.repeat(means.periods[:periods], len(stations)),
-        "station": np.tile(stations.names, periods),
+        "period": np.repeat(means.periods[:periods], count),
+        "station": np.tile(means.stations.names[left_out], periods),
         "observed": observed[:periods, left_out].ravel(),
         "predicted": estimate.mean.ravel(),
         "sd": estimate.sd.ravel(),
     }
+
+
+def _by_shortcuts(
+    methods: Mapping[str, MapFit], means: StationMeans, folds: Folds
+) -> dict[str, list[dict[str, Array]]]:
+    """Each fold's rows, for the methods that need no fit for each."""
+    if any(left_out.sum() != 1 for left_out in folds.masks):
+        return {}
+    found = {}
+    for name, fit in methods.items():
+        own, fit = (
+            (means.whole_record(), fit.fit) if isinstance(fit, OfWholeRecord) else (means, fit)
+        )
+        if isinstance(fit, WithShortcut) and (estimate := fit.each_left_out(own)):
+            each = (Estimate(estimate.mean[:, out], estimate.sd[:, out]) for out in folds.masks)
+            found[name] = list(map(_compared, each, repeat(own), folds.masks))
+    # A station's times may decide which others cover enough, and must not do so in its own fold.
+    for left_out in folds.masks if found else ():
+        if not np.array_equal(means.take(~left_out).well_covered, means.well_covered[:, ~left_out]):
+            return {}
+    return found
 
 
 def _test_station(predicted: SpeedDistribution, network: Network, station: int) -> _StationResult:
@@ -145,7 +182,7 @@ def _run_fold(
     maps = {}
     for name, fit_map in methods.items():
         fitted_map = _fitted_map(fit_map, kept_means, fitted_models.get(name))
-        maps[name] = _test_map(fitted_map, means, left_out, stations)
+        maps[name] = _compared(fitted_map.predict(stations), means, left_out)
     return _FoldResult(maps, series)
 
 
@@ -171,13 +208,17 @@ def cross_validate(
     """
     # The network is large, so it is sent to the workers only if they need it.
     needed_network = network if models else None
-    work = partial(_run_fold, methods, models, means, needed_network)
+    at_once = _by_shortcuts(methods, means, folds)
+    refitted = {name: fit for name, fit in methods.items() if name not in at_once}
+    work = partial(_run_fold, refitted, models, means, needed_network)
     is_long = bool(models) and network.speed.size > WORTH_WORKERS
-    results = run_tasks(work, folds.masks, "Leaving stations out", is_long=is_long)
+    results = run_tasks(
+        work, folds.masks if refitted or models else [], "Leaving stations out", is_long=is_long
+    )
 
     maps = {}
     for name in methods:
-        parts = [fold.maps[name] for fold in results]
+        parts = at_once.get(name) or [fold.maps[name] for fold in results]
         table = pd.DataFrame(
             {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
         )

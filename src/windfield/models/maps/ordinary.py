@@ -4,12 +4,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from scipy.spatial.distance import pdist
+
 from windfield.core.arrays import Array
 from windfield.core.errors import InputError
 from windfield.core.messages import listing, option
 from windfield.geo.places import Places
 from windfield.geo.sphere import Frame
 from windfield.geostat.kriging import Kriging
+from windfield.geostat.profile_likelihood import kriged_from_the_others
 from windfield.geostat.solver import with_constant
 from windfield.geostat.variogram import model_against_data
 from windfield.models.maps.options import MapOptions
@@ -78,3 +81,9 @@ def fit_ordinary(options: MapOptions, stations: Places, values: Array) -> TrendS
     frame = Frame.around(stations)
     fit = partial(_fit_with, options, frame, frame.points(stations), values)
     return TrendSurface(_drift_variables(options, stations), fit)
+
+
+def ordinary_from_the_others(stations: Places, values: Array) -> tuple[Array, Array]:
+    """At each station, what :func:`fit_ordinary` without options predicts from the others."""
+    lags = pdist(Frame.around(stations).points(stations))
+    return kriged_from_the_others("exponential", lags, values)

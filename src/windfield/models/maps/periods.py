@@ -118,3 +118,11 @@ class PlainMean:
     def describe(self) -> dict[str, Any]:
         """The network's mean in m/s."""
         return {"mean": float(self.values.mean())}
+
+    @staticmethod
+    def from_the_others(stations: Places, values: Array) -> tuple[Array, Array]:
+        """What :meth:`predict` gives at each station, when that is left out."""
+        count = len(values) - 1
+        others = np.broadcast_to(values, (count + 1, count + 1))[~np.eye(count + 1, dtype=bool)]
+        others = others.reshape(count + 1, count)
+        return others.mean(axis=1), others.var(axis=1, ddof=1) * (1 + 1 / count)
