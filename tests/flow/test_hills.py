@@ -97,10 +97,13 @@ def test_the_steps_of_a_coarse_raster_are_no_hills(tmp_path):
     assert found["speed_up"].values == pytest.approx(1, abs=0.015)
 
 
-def test_a_raster_too_large_to_hold_keeps_its_detail(tmp_path, monkeypatch):
+@pytest.mark.parametrize("squares", [0, 10_000], ids=["in the file", "held"])
+def test_a_large_raster_keeps_its_detail(tmp_path, monkeypatch, squares):
     terrain = write(tmp_path / "a.tif", hill)
     held = flow(terrain)
     monkeypatch.setattr(rasters, "MAX_SIDE", 25)
+    monkeypatch.setattr(rasters, "_HELD_SQUARES", squares)
+    monkeypatch.setattr("windfield.io.ground_file._TILES_KEPT", 20)
     assert flow(terrain)["speed_up"].values == pytest.approx(held["speed_up"].values, abs=1e-5)
     loaded, _ = rasters.load_terrain(terrain, held[["latitude", "longitude"]].to_dataframe())
     from_file = loaded.describe(Places.at(*NORTH)).ground

@@ -34,7 +34,9 @@ def block_sums(
     padded = np.pad(values, padding, constant_values=np.nan)
     unknown = np.isnan(padded)
     padded[unknown] = 0
-    return _sums(padded, block), _sums(~unknown, block)
+    sums = _sums(padded, block)
+    counts = _sums(~unknown, block) if unknown.any() else np.full(sums.shape, float(np.prod(block)))
+    return sums, counts
 
 
 def block_means(values: Array, block: tuple[int, int]) -> Array:

@@ -164,7 +164,7 @@ class Raster:
                 weight += np.isfinite(corner) * row_weight * column_weight
         return ratio(total, np.where(inside, weight, 0.0))
 
-    def _coarsened(self, block: tuple[int, int]) -> "Raster":
+    def coarsened(self, block: tuple[int, int]) -> "Raster":
         """The means over blocks of so many rows and columns."""
         if block == (1, 1):
             return self
@@ -190,7 +190,7 @@ class Raster:
     def _blurred(self, km: float) -> "Raster":
         """The Gaussian mean of the known values, on coarser cells if the raster is large."""
         block = self._block_for(km)
-        coarse = self._coarsened(block)
+        coarse = self.coarsened(block)
         # The blocks, and the interpolation between them, do a part of the smoothing.
         done = _VARIANCE_OF_BLOCKS * (1 - 1 / np.array(block) ** 2)
         sigma = np.sqrt((km / np.array(coarse.cell_km)) ** 2 - done)

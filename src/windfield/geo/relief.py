@@ -28,6 +28,7 @@ Block = tuple[int, int]
 # In m: the cells on which each octave is computed, or the raster's own if those are larger.
 _OCTAVE_CELLS = (10, 10, 10, 10, 40, 40, 160, 160, 640, 640, 640)
 _RUGGEDNESS_CELL = 40
+_CELLS_IN_A_WAVE = 8
 # In cells: the side of the part of a patch that is used, and the margin around it.
 _CORE = 128
 _MARGIN = 64
@@ -113,16 +114,15 @@ class Relief:
         cells = self._frame.cells_of(places)
         tensors = np.zeros((cells.shape[1], len(WAVELENGTHS), 3), np.float32)
         shortest = max(finest, 1000 * min(self._frame.cell_km))
-        blocks = {
-            octave: self._block(metres)
-            for octave, metres in enumerate(_OCTAVE_CELLS)
-            if WAVELENGTHS[octave] > shortest
-        }
+        wanted = np.flatnonzero(shortest < WAVELENGTHS).tolist()
+        # Without the short waves, a map needs no fine cells.
+        least_cell = WAVELENGTHS[wanted[0]] / _CELLS_IN_A_WAVE if wanted and finest else 0.0
+        blocks = {octave: self._block(max(_OCTAVE_CELLS[octave], least_cell)) for octave in wanted}
         for block in set(blocks.values()):
             octaves = tuple(octave for octave, own in blocks.items() if own == block)
             found = _sampled(partial(self._hills, octaves), cells, block, 3 * len(octaves))
             tensors[:, octaves] = found.reshape(len(tensors), len(octaves), 3)
-        block = self._block(max(_RUGGEDNESS_CELL, finest / 8))
+        block = self._block(max(_RUGGEDNESS_CELL, finest / _CELLS_IN_A_WAVE))
         return tensors, _sampled(self._ruggedness, cells, block, 1)[:, 0].clip(0, 1)
 
 

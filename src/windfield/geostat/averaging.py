@@ -115,13 +115,17 @@ class _Regressions:
         self._variances = variances
         self._yy = products[:, 0, 0, None, None]
         xy = products[:, 0, 1:]
-        xx = products[:, None, 1:, 1:]
+        xx = products[:, 1:, 1:]
 
-        row_sds = prior_sds[:, :, None]
-        eigenvalues, eigenvectors = np.linalg.eigh(xx * row_sds * prior_sds[:, None])
-        eigenvalues = np.maximum(eigenvalues, 0)
-        # Covariance × subset × coefficient × direction.
-        self._directions = eigenvectors * row_sds
+        # Covariance × subset × coefficient × direction. Those of absent columns stay 0.
+        self._directions = np.zeros((len(xx), *prior_sds.shape, prior_sds.shape[1]))
+        eigenvalues = np.zeros(self._directions.shape[:3])
+        for subset, sds in enumerate(prior_sds):
+            present = np.flatnonzero(sds)
+            scaled = xx[:, present[:, None], present] * np.outer(sds[present], sds[present])
+            values, vectors = np.linalg.eigh(scaled)
+            eigenvalues[:, subset, : len(present)] = np.maximum(values, 0)
+            self._directions[:, subset, present, : len(present)] = vectors * sds[present, None]
         # Covariance × subset × variance × direction.
         self._projections = np.einsum("cp,cspq->csq", xy, self._directions)[:, :, None]
         self._shrinkage = 1 / (eigenvalues[:, :, None] + variances[:, None])

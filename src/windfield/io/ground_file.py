@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +16,13 @@ from windfield.io.bands import HIGHEST_GROUND, LOWEST_GROUND
 from windfield.io.raster_file import opened, stored_values
 
 Cell = tuple[int, int]
+# What reads rows and columns of the file in m, the first cell, and that past the last.
+_Reader = tuple[Callable[[slice, slice], Array], Cell, Cell]
 
-# A patch is read in strips of about so many cells, which bounds the memory.
+# A tile has so many blocks a side. Those that are kept take 32 MB.
+_TILE = 64
+_TILES_KEPT = 2048
+# A tile is read in strips of about so many cells, which bounds the memory.
 _CELLS_AT_A_TIME = 2**22
 # Whole multiples of a step show it only if there are so many different ones.
 _FEWEST_LEVELS = 2
@@ -35,6 +42,7 @@ class GroundFile:
     step: float
     held: Array | None = None
     corner: Cell = (0, 0)
+    _kept: dict[tuple[Cell, Cell], Any] = field(default_factory=dict, init=False)
 
     def in_metres(self, values: Array) -> Array:
         """The file's values as ground levels, with NaN for codes of no data."""
@@ -46,24 +54,25 @@ class GroundFile:
 
         They are in m, and NaN where any cell of a block is unknown. With them goes their step.
         """
-        tall, wide = block
-        patch = np.full((side, side), np.nan)
-        with self._reader() as (read, first, last):
-            # Only whole blocks are read.
-            start = np.maximum(-(-np.array(first) // block), (top, left))
-            stop = np.minimum(np.array(last) // block, (top + side, left + side))
-            strip = max(_CELLS_AT_A_TIME // (tall * wide * side), 1)
-            for row in range(start[0], stop[0] if stop[1] > start[1] else start[0], strip):
-                rows, columns = (row, min(row + strip, stop[0])), (start[1], stop[1])
-                ground = read(slice(*np.multiply(rows, tall)), slice(*np.multiply(columns, wide)))
-                sums, counts = block_sums(ground, block)
-                part = slice(*np.subtract(rows, top)), slice(*np.subtract(columns, left))
-                patch[part] = np.where(counts == tall * wide, sums / (tall * wide), np.nan)
-        return patch, self.step / max(block)
+        first_row, first_column = top // _TILE, left // _TILE
+        rows = range(first_row, (top + side - 1) // _TILE + 1)
+        columns = range(first_column, (left + side - 1) // _TILE + 1)
+        # Neighbouring patches overlap, so each tile is read once and kept for the others.
+        tiles = {tile: self._kept.pop((block, tile), None) for tile in product(rows, columns)}
+        missing = [tile for tile, means in tiles.items() if means is None]
+        if missing:
+            with self._reader() as reader:
+                tiles |= {tile: _tile_means(reader, tile, block) for tile in missing}
+        self._kept.update({(block, tile): means for tile, means in tiles.items()})
+        for oldest in list(self._kept)[:-_TILES_KEPT]:
+            self._kept.pop(oldest, None)
+
+        whole = np.block([[tiles[row, column] for column in columns] for row in rows])
+        patch = whole[top % _TILE :, left % _TILE :][:side, :side]
+        return patch.astype(float), self.step / max(block)
 
     @contextmanager
-    def _reader(self) -> Iterator[tuple[Callable[[slice, slice], Array], Cell, Cell]]:
-        """What reads rows and columns of the file in m, the first cell and that past the last."""
+    def _reader(self) -> Iterator[_Reader]:
         if (held := self.held) is not None:
             top, left = self.corner
 
@@ -85,9 +94,34 @@ class GroundFile:
             yield from_file, (0, 0), source.shape
 
 
+def _tile_means(reader: _Reader, tile: Cell, block: Cell) -> Array:
+    """The means of a tile's blocks, in m. Only whole blocks are read."""
+    read, first, last = reader
+    tall, wide = block
+    top, left = _TILE * np.array(tile)
+    start = np.maximum(-(-np.array(first) // block), (top, left))
+    stop = np.minimum(np.array(last) // block, (top + _TILE, left + _TILE))
+    means = np.full((_TILE, _TILE), np.nan, np.float32)
+    if (stop <= start).any():
+        return means
+
+    strip = max(_CELLS_AT_A_TIME // (tall * wide * _TILE), 1)
+    columns = start[1], stop[1]
+    for row in range(start[0], stop[0], strip):
+        rows = row, min(row + strip, stop[0])
+        ground = read(slice(*np.multiply(rows, tall)), slice(*np.multiply(columns, wide)))
+        sums, counts = block_sums(ground, block)
+        part = slice(*np.subtract(rows, top)), slice(*np.subtract(columns, left))
+        means[part] = np.where(counts == tall * wide, sums / (tall * wide), np.nan)
+    return means
+
+
 def step_of(ground: Array) -> float:
     """The greatest whole number of which all the values are multiples; 0 if there is none."""
-    levels = np.unique(ground[np.isfinite(ground)])
-    if len(levels) < _FEWEST_LEVELS or (levels % 1).any():
+    known = ground[np.isfinite(ground)]
+    if (known != np.rint(known)).any():
+        return 0.0
+    levels = np.unique(known)
+    if len(levels) < _FEWEST_LEVELS:
         return 0.0
     return float(np.gcd.reduce(np.diff(levels).astype(int)))

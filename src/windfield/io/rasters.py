@@ -29,6 +29,8 @@ from windfield.network.network import MEASURED, STATION_COLUMNS
 
 # A larger window is held at a coarser resolution.
 MAX_SIDE = 4000
+# Up to so many squares of that side (190 MB), an elevation raster also stays at full detail.
+_HELD_SQUARES = 3
 _MARGIN_KM = 100.0
 
 
@@ -105,11 +107,12 @@ def _read_ground(
         step = metres * step_of(stored[np.isfinite(levels)])
         in_file = GroundFile(Path(path).resolve(), file.frame, metres, step)
         ground = replace(sample.raster, values=levels.astype(np.float32, copy=False))
+        if math.prod(file.shape) > _HELD_SQUARES * MAX_SIDE**2:
+            return file.averaged(in_file.in_metres, (stride, stride)), Relief(in_file)
         if stride > 1:
-            ground = file.averaged(in_file.in_metres, (stride, stride))
-        else:
-            in_file = replace(in_file, held=ground.values, corner=file.corner)
-    return ground, Relief(in_file)
+            ground = file.averaged(in_file.in_metres, (1, 1))
+        held = replace(in_file, held=ground.values, corner=file.corner)
+    return ground.coarsened((stride, stride)), Relief(held)
 
 
 def box_with_margin(stations: pd.DataFrame) -> Box:
