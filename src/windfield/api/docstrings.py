@@ -127,7 +127,7 @@ RESULTS = {
         years, and the same for one year; ``capacity_factor``; ``hub_speed`` (m/s); and the
         uncertainty by ``source``. A layout adds ``wake_loss``, and its totals as ``attrs["farm"]``.
         Other sites' sum is ``attrs["portfolio"]``. docs/results.md lists the rest, and
-        docs/methods.md has the equations.""",
+        docs/methods/energy.md has the equations.""",
     "search": """xarray.Dataset
         As from :func:`energy`, by ``site`` from the highest P90 down, with each one's ``latitude``
         and ``longitude``. ``attrs["search"]`` has the limits and the eligible area in km².""",

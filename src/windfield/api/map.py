@@ -52,7 +52,7 @@ def map(
     """Mean speed and its standard deviation in m/s, at sites or else on a grid.
 
     The default method takes ln(mean speed) as a trend in exposure plus a kriged field, and averages
-    over the covariates that may matter. docs/methods.md has the equations.
+    over the covariates that may matter. docs/methods/maps.md has the equations.
 
     Examples
     --------

@@ -81,7 +81,7 @@ def predict(
     """The wind at each site and time: its mean and quantiles, and its direction.
 
     The default model is the site's mean speed, from the map, times the hour's kriged anomaly.
-    docs/methods.md has the equations.
+    docs/methods/hourly.md has the equations.
 
     Examples
     --------

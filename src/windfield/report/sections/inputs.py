@@ -24,7 +24,7 @@ _ASSUMPTIONS = (
 
 _OF_A_MODEL = (
     "A model's wind is corrected for the site's hills and surface only as far as rasters show "
-    "them. Its error is that measured at wind farms and masts in like terrain.",
+    "them. Its error is that found at wind farms and masts in like terrain.",
     "Unless a shear law was given, vertical extrapolation to the hub follows the model's own shear "
     "if it has several heights, and else the stability of the air hour by hour.",
 )

@@ -25,7 +25,7 @@ LOG_RANGE = 1
 LOG_DAY_SD = 2
 COMMON_COLUMNS = 3
 
-# The priors are normal, and assumed; docs/methods.md has them in a table. τ, δ and σ are centred
+# The priors are normal, and assumed; docs/methods/hourly.md lists them. τ, δ and σ are centred
 # on a share of the speeds' standard deviation, and the range on a share of the network's extent.
 _CENTRE_SHARE = 0.3
 _NOISE_CENTRE_SHARE = 0.5
