@@ -72,6 +72,10 @@ def main():
             case()
         except (Absent, ModuleNotFoundError) as lack:
             print(f"Skipped: {lack}")
+        except windfield.InputError as refusal:
+            if "pip install" not in str(refusal):
+                raise
+            print(f"Skipped: {refusal}")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,8 @@ import rasterio
 import requests
 
 import windfield
-from benchmarks.harness import SITE, Absent, compare, files_of, process, real, timed
+from benchmarks.harness import SITE, Absent, compare, files_of, process, real, shared, timed
+from benchmarks.wakes import square
 from windfield.geo.places import Places
 from windfield.geo.sphere import KM_PER_DEGREE
 from windfield.io.rasters import load_terrain
@@ -89,6 +90,30 @@ def _made_up_rasters(folder, tall_km, wide_km):
     return paths
 
 
+def real_rasters():
+    """The Dutch and the US stations and one site, with their own rasters and without."""
+    dutch = (
+        "--dem",
+        shared("terrain/netherlands_elevation.tif"),
+        "--roughness",
+        shared("terrain/netherlands_roughness.tif"),
+    )
+    usa = shared("sites/usa")
+    jobs = {
+        "netherlands": (files_of("netherlands"), "{},{}".format(*SITE), dutch),
+        "usa": (
+            (usa / "observations.csv.gz", usa / "stations.csv"),
+            "41.5,-99.5",
+            ("--dem", usa / "elevation.tif"),
+        ),
+    }
+    for name, ((observations, stations), site, options) in jobs.items():
+        run = partial(_command, "assess", observations, "--stations", stations, "--at", site)
+        measured = [[run(), run(*options)] for _ in range(3)]
+        (without, _), (seconds, peak) = np.median(measured, axis=0)
+        print(f"{name}: {seconds:.1f} s, {peak:.2f} GB, {seconds / without:.1f} times as long")
+
+
 def rasters():
     """All of netherlands and one site, with elevation and roughness at 90 m and without."""
     network = real("netherlands")
@@ -101,7 +126,7 @@ def rasters():
     )
     at = ("--at", "{},{}".format(*SITE))
     site = Places.at(*SITE)
-    print("no rasters: {:.0f} s, peak {:.2f} GB".format(*_command("assess", network, *at)))
+    print("no rasters: {:.1f} s, peak {:.2f} GB".format(*_command("assess", network, *at)))
     for each, tall_km, wide_km in ((network, 400, 400), (network, 600, 600), (spread, 900, 600)):
         with tempfile.TemporaryDirectory() as folder:
             elevation, roughness = _made_up_rasters(folder, tall_km, wide_km)
@@ -111,7 +136,7 @@ def rasters():
             one_site, _ = timed(partial(loaded.describe, site), 10)
         del loaded
         print(
-            f"{wide_km} by {tall_km} km: {seconds:.0f} s, peak {peak:.2f} GB; "
+            f"{wide_km} by {tall_km} km: {seconds:.1f} s, peak {peak:.2f} GB; "
             f"one more site's covariates {1000 * one_site:.1f} ms",
             flush=True,
         )
@@ -159,14 +184,26 @@ def clicks():
         server.wait()
 
 
+def _energy_at(flag, count, km, *more):
+    with tempfile.TemporaryDirectory() as folder:
+        places = Path(folder, "places.csv")
+        square(count, km, (56.0, 8.4)).to_csv(places, index=False)
+        return _command("energy", windfield.simulate(47), flag, places, *more, output="e.csv")
+
+
 def growth():
-    """Ten times the years and the stations in assess, and ten times the cells in map."""
+    """Ten times the years and stations in assess, sites and turbines in energy, cells in map."""
     simulate = windfield.simulate
     small = _command("assess", simulate(47), *AT)
     pairs = {
         "years, 1 to 10": (small, _command("assess", simulate(47, 3650), *AT)),
         # From 61 stations on, every network is validated in ten folds.
         "stations, 100 to 1,000": [_command("assess", simulate(n), *AT) for n in (100, 1000)],
+        "sites, 20 to 200": [_energy_at("--sites", count, 4) for count in (20, 200)],
+        # A wake loss that is given takes the wake model's place.
+        "turbines, 20 to 200": [
+            _energy_at("--layout", count, 0.6, "--loss", "wake=8") for count in (20, 200)
+        ],
         "cells, 2 to 20 million": [
             _command(
                 "map", simulate(47, 30), "--extent", "55,7,57,10.6", "--cell", km, output="m.tif"
@@ -190,4 +227,4 @@ def startup():
     compare("--help", ours, "import pandas", theirs)
 
 
-CASES = [assess, national, rasters, clicks, growth, startup]
+CASES = [assess, national, real_rasters, rasters, clicks, growth, startup]

@@ -1,8 +1,10 @@
 """The flow over ground whose answer is known, and over rasters that must make no false hills."""
 
 import json
+import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 from ground import hill, write
@@ -108,6 +110,23 @@ def test_a_large_raster_keeps_its_detail(tmp_path, monkeypatch, squares):
     loaded, _ = rasters.load_terrain(terrain, held[["latitude", "longitude"]].to_dataframe())
     from_file = loaded.describe(Places.at(*NORTH)).ground
     assert from_file == pytest.approx(180, abs=0.5)
+
+
+def test_places_that_are_shared_among_threads_get_what_each_gets_alone(tmp_path, monkeypatch):
+    terrain = write(tmp_path / "a.tif", lambda x, y: np.round(waves(1500, 40, 60)(x, y)), side=601)
+    monkeypatch.setattr(rasters, "MAX_SIDE", 100)
+    monkeypatch.setattr(rasters, "_HELD_SQUARES", 0)
+    north, east = np.meshgrid(*[np.linspace(-0.11, 0.11, 4)] * 2)
+    sites = np.column_stack([60 + north.ravel(), 10 + east.ravel()])
+    table = pd.DataFrame(sites, columns=["latitude", "longitude"])
+    first, second = (rasters.load_terrain(terrain, table)[0].relief for _ in range(2))
+
+    filters = list(warnings.filters)
+    together, _ = first.at(Places.at(*sites.T))
+    assert warnings.filters == filters
+    alone = np.concatenate([second.at(Places.at(*site))[0] for site in sites])
+    assert np.abs(alone).max() > 0.05
+    np.testing.assert_array_equal(together, alone)
 
 
 def test_steep_ground_has_its_index_fades_and_is_warned_of(tmp_path):

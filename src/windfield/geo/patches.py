@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import ndimage
 
 from windfield.core.arrays import Array
 from windfield.geo.blocks import block_means
@@ -26,6 +25,13 @@ def _plane(ground: Array, average: Callable[[Array], float] = np.median) -> Arra
     return plane
 
 
+def _mean_of_nine(values: Array) -> Array:
+    """Each cell with its eight neighbours. SciPy's uniform filter takes several times as long."""
+    padded = np.pad(values, 1, mode="edge")
+    of_three = padded[:-2] + padded[1:-1] + padded[2:]
+    return np.asarray((of_three[:, :-2] + of_three[:, 1:-1] + of_three[:, 2:]) / 9)
+
+
 def _filled(values: Array) -> Array:
     """With the unknown cells as a membrane that is stretched between the known ones."""
     unknown = np.isnan(values)
@@ -34,7 +40,7 @@ def _filled(values: Array) -> Array:
     coarse = _filled(block_means(values, (2, 2)))
     filled = coarse.repeat(2, axis=0).repeat(2, axis=1)[: len(values), : values.shape[1]]
     for _ in range(_SWEEPS):
-        filled = ndimage.uniform_filter(np.where(unknown, filled, values), 3, mode="nearest")
+        filled = _mean_of_nine(np.where(unknown, filled, values))
     return np.where(unknown, filled, values)
 
 
@@ -44,10 +50,12 @@ def without_steps(ground: Array, step: float) -> Array:
         return ground
     # Most cells of stepped ground are level, so only the mean shows its slope.
     plane = _plane(ground, np.mean)
-    stepped = smooth = _filled(ground - plane)
+    # Single precision holds the highest ground to a millimetre, and is twice as fast.
+    smooth = _filled(ground - plane).astype(np.float32)
+    lowest = smooth - step / 2
+    highest = smooth + step / 2
     for _ in range(_SWEEPS):
-        smooth = ndimage.uniform_filter(smooth, 3, mode="nearest")
-        smooth = smooth.clip(stepped - step / 2, stepped + step / 2)
+        smooth = np.minimum(np.maximum(_mean_of_nine(smooth), lowest), highest)
     return np.where(np.isnan(ground), np.nan, smooth + plane)
 
 

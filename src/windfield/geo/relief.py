@@ -16,6 +16,7 @@ import pandas as pd
 from scipy import ndimage
 
 from windfield.core.arrays import Array
+from windfield.core.tasks import in_blocks
 from windfield.geo.patches import periodic, without_steps
 from windfield.geo.raster import Raster
 from windfield.geo.sphere import Positions
@@ -35,6 +36,8 @@ _MARGIN = 64
 # So many cells of the margin are kept, for interpolating at the core's edge.
 _RIM = 6
 _PATCHES_KEPT = 96
+# More patches than this are shared among threads.
+_TILES_AT_A_TIME = 4
 # In m. Ground below this that lies mostly under water is a sea bed.
 _DEEPEST_POLDER = -10
 
@@ -137,11 +140,11 @@ def _as_splines(layers: Array, margin: int) -> Array:
 
 def _by_tile(cells: Array, block: Block) -> Iterator[tuple[Block, Array, Array]]:
     """Each core that holds any of these cells of the raster, which ones, and where in it."""
-    in_blocks = (cells + 0.5) / np.array(block)[:, None]
-    tiles = (in_blocks // _CORE).astype(int)
+    blocks = (cells + 0.5) / np.array(block)[:, None]
+    tiles = (blocks // _CORE).astype(int)
     for (row, column), members in pd.DataFrame(tiles.T).groupby([0, 1]).indices.items():
         corner = _CORE * np.array([[row], [column]])
-        yield (int(row), int(column)), members, in_blocks[:, members] - corner - 0.5
+        yield (int(row), int(column)), members, blocks[:, members] - corner - 0.5
 
 
 def _sampled(
@@ -149,7 +152,12 @@ def _sampled(
 ) -> Array:
     """The ``count`` layers of the patches at these cells of the raster: place × layer."""
     found = np.empty((cells.shape[1], count), np.float32)
-    for tile, rows, within in _by_tile(cells, block):
-        for column, layer in enumerate(patch(block, tile)):
-            found[rows, column] = ndimage.map_coordinates(layer, within + _RIM, prefilter=False)
+    tiles = list(_by_tile(cells, block))
+
+    def sample(some: slice) -> None:
+        for tile, rows, within in tiles[some]:
+            for column, layer in enumerate(patch(block, tile)):
+                found[rows, column] = ndimage.map_coordinates(layer, within + _RIM, prefilter=False)
+
+    in_blocks(sample, len(tiles), _TILES_AT_A_TIME)
     return found

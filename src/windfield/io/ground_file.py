@@ -1,5 +1,6 @@
 """An elevation raster that is read at full detail a patch at a time."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -26,6 +27,8 @@ _TILES_KEPT = 2048
 _CELLS_AT_A_TIME = 2**22
 # Whole multiples of a step show it only if there are so many different ones.
 _FEWEST_LEVELS = 2
+# An open file has set the filters of warnings, which all threads share.
+_OPENING = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +86,7 @@ class GroundFile:
 
             yield from_memory, self.corner, (top + len(held), left + held.shape[1])
             return
-        with opened(self.path) as source:
+        with _OPENING, opened(self.path) as source:
 
             def from_file(rows: slice, columns: slice) -> Array:
                 window = (rows.start, rows.stop), (columns.start, columns.stop)

@@ -41,7 +41,7 @@ class Terrain:
     Attributes
     ----------
     elevation
-        Ground level in m, for the flow over hills. One of over 4,000 cells a side is read again as
+        Ground level in m, for the flow over hills. One of over 48 million cells is read again as
         places are asked for, so its file must stay while a :class:`Study` is in use.
     roughness, land_cover
         Roughness length in m; or land cover, which ``land_cover_classes`` turns into it.
