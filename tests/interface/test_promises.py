@@ -21,6 +21,7 @@ from windfield.models.maps.options import MapOptions
 HERE = Path(__file__).parent
 STORED = HERE / "stored" / "1"
 OF_0_2_0 = HERE / "stored" / "0.2.0"
+OF_0_3_0 = HERE / "stored" / "0.3.0"
 MEMBERS = {
     "Costs": ("lcoe", "payback_years"),
     "Network": ("stations", "time", "speed", "direction"),
@@ -106,7 +107,7 @@ def keys(node, path=""):
     )
 
 
-@pytest.mark.parametrize("release", [STORED, OF_0_2_0], ids=["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", [STORED, OF_0_2_0, OF_0_3_0], ids=["0.1.0", "0.2.0", "0.3.0"])
 def test_results_json_keeps_every_stored_key(tmp_path, release):
     windfield.save(
         windfield.assess(windfield.read(STORED / "network.nc"), (56.3, 8.8), cell=40), tmp_path
@@ -138,6 +139,21 @@ def test_a_model_of_the_second_release_predicts_its_stored_series():
     stored = windfield.load(OF_0_2_0 / "series.nc")
     fresh = windfield.predict(windfield.load(OF_0_2_0 / "model.nc"), (56.3, 8.8), height=60)
     assert fresh["mean"].values == pytest.approx(stored["mean"].values, abs=0.02)
+
+
+def test_what_the_third_release_stored_opens_whole():
+    ignored = windfield.read(OF_0_3_0 / "ignored.nc")
+    assert pd.isna(ignored.speed[0, :8]).tolist() == [False] * 2 + [True] * 4 + [False] * 2
+    assert ignored.data["speed"][0, 2] == pytest.approx(4.9)
+
+    farm = windfield.load(OF_0_3_0 / "farm.nc")
+    assert farm["turbine"].values.tolist() == ["generic-3mw"] * 2
+    assert farm.attrs["farm"]["p50_mwh"] == pytest.approx(farm["p50_mwh"].sum().item())
+    assert farm.attrs["farm"]["types"]["generic-3mw"]["rotor_diameter"] == 115
+
+    best = windfield.load(OF_0_3_0 / "search.nc")
+    assert best["rank"].values.tolist() == [1, 2]
+    assert best.attrs["search"]["max_slope"] == 15
 
 
 def test_a_later_format_is_refused_with_the_remedy(tmp_path):
