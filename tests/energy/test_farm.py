@@ -326,3 +326,8 @@ def test_cabauws_ramps_and_full_hours():
     for name in ("hourly change", "above 0.9"):
         assert table.loc["drawn", name] == near(table.loc["measured", name], rel=0.2)
     assert table.loc["drawn", "mean"] == near(of_yield, rel=0.02)
+
+
+def test_a_type_without_a_curve_is_named_with_the_generic_ones():
+    with pytest.raises(windfield.InputError, match=r"generic-5mw has no power curve.*generic-6mw"):
+        windfield.energy(mast(270.0), layout=row_along(0, type=["generic-3mw", "generic-5mw"]))

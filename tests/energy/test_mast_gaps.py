@@ -108,3 +108,12 @@ def test_cabauws_light_winds_at_80_m_are_restored_from_40_m():
     found = energy_of(with_gaps(measured, measured[0] < 4))
     assert found["p50_mwh"] == near(whole["p50_mwh"], rel=0.005)
     assert found["hub_speed"] == near(whole["hub_speed"], rel=0.01)
+
+
+@pytest.mark.parametrize(("rows", "is_missing"), [([1], False), ([0, 1], True)])
+def test_a_month_that_another_height_fills_is_not_missing_beside_the_mast(rows, is_missing):
+    speed = np.outer([7, 8], np.random.default_rng(0).weibull(2, 8760))
+    speed[rows, 1416:2160] = np.nan
+    mast = network_of(speed, 270.0, mast="M", height=[40, 80], latitude=50.0, longitude=10.0)
+    found = windfield.energy(mast, (50.001, 10.0), hub_height=80)
+    assert ("Months are missing (Mar)" in " ".join(found.attrs["warnings"])) == is_missing

@@ -1,6 +1,7 @@
 """Obstacles, the cost of energy, and rotors that must fit."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -140,3 +141,55 @@ def test_a_rotor_must_fit_its_tower(simulated):
         windfield.energy(simulated, SITE, turbine="generic-6mw", hub_height=18)
     unnamed = windfield.energy(simulated, SITE, hub_height=18)
     assert "does not fit" in " ".join(unnamed.attrs["warnings"])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"width_ft": 100},
+        {"Width in feet": 100},
+        {"width (ft)": 100},
+        {"width": 100, "width_units": "ft"},
+        {"width_m": 30.48},
+    ],
+)
+def test_a_width_is_read_in_its_own_unit(columns):
+    table = barn(-100).drop(columns="width").assign(**columns)
+    assert read_obstacles(table).width.item() == near(30.48)
+
+
+def test_obstacles_that_reach_no_site_leave_the_caution_and_misplaced_ones_are_named(simulated):
+    study = windfield.Study(simulated)
+
+    def warnings(obstacles):
+        return " ".join(study.energy(SITE, obstacles=obstacles, **SMALL).attrs["warnings"])
+
+    close, distant = (warnings(barn(east, of=SITE)) for east in (-100, -3000))
+    swapped = warnings(barn(-100, of=SITE[::-1]))
+    assert ["as open as" in text for text in (close, distant, swapped)] == [False, True, True]
+    assert ["not swapped" in text for text in (close, distant, swapped)] == [False, False, True]
+
+
+def test_a_farms_memo_tells_of_obstacles_and_neighbours_and_each_hub_has_its_height(
+    simulated, files, run, tmp_path
+):
+    places = [beside(0, north, SITE) for north in (0, 300, -300)]
+    layout = pd.DataFrame(places, columns=["latitude", "longitude"]).assign(
+        name=["A", "B", "Old"], type="generic-25kw", hub_height=[20, 30, 30], existing=[0, 0, 1]
+    )
+    layout.to_csv(tmp_path / "layout.csv", index=False)
+    barn(-80, 15, 300, SITE).to_csv(tmp_path / "barn.csv", index=False)
+    given = "--layout", tmp_path / "layout.csv", "--obstacles", tmp_path / "barn.csv"
+    printed = run("assess", *files, *given, "--cell", 40, "-o", tmp_path / "out")
+    assert "At the hub, 20 to 30 m" in printed.out
+    assert "existing Old" in printed.err
+
+    behind, in_the_open = (
+        windfield.energy(simulated, layout=layout, obstacles=each).attrs["farm"]["gross_mwh"]
+        for each in (tmp_path / "barn.csv", None)
+    )
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    stated = re.search(r"Obstacles have taken ([\d.]+)% of the energy", page)
+    assert float(stated[1]) == near(100 * (1 - behind / in_the_open), abs=0.5)
+    assert behind < 0.95 * in_the_open
+    assert "includes that from 1 existing turbine." in page

@@ -186,3 +186,20 @@ def test_no_swiss_cell_beats_the_first_suggestion():
     study, box = benchmark.swiss_study(), (46.9, 7.4, 47.3, 8.2)
     first = study.search(1, extent=box)["p90_mwh"].item()
     assert benchmark.best_on_grid(study, box, 0.3, 5) < 1.05 * first
+
+
+def test_saved_places_serve_as_sites_and_a_misplaced_file_is_named(simulated, tmp_path):
+    houses = write(tmp_path, "houses.csv", "latitude,longitude\n56.2,9.1\n")
+    swapped = write(tmp_path, "swapped.csv", "latitude,longitude\n9.1,56.2\n")
+    found = windfield.search(simulated, 2, extent=BOX, avoid=[(houses, 500), (swapped, 500)])
+    (misplaced,) = (text for text in found.attrs["warnings"] if "not swapped" in text)
+    assert "swapped.csv" in misplaced
+
+    windfield.save(found, tmp_path / "best.csv")
+    again = windfield.energy(simulated, tmp_path / "best.csv")
+    assert again["p50_mwh"].values == pytest.approx(found["p50_mwh"].values, rel=1e-4)
+
+
+def test_a_missing_file_to_avoid_is_named_without_its_setback(files, run, tmp_path):
+    refused = run("search", *files, "--avoid", f"{tmp_path / 'houses.csv'}:500")
+    assert "houses.csv does not exist" in refused.err

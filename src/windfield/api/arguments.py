@@ -10,7 +10,7 @@ import pandas as pd
 from windfield.climate.extremes.records import METHODS
 from windfield.core.checks import check_between, check_choice
 from windfield.core.errors import InputError
-from windfield.core.messages import code_of, note, option
+from windfield.core.messages import code_of, listing, note, option
 from windfield.energy_yield.costs import Costs
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.losses import LOSSES, without_wake_loss
@@ -23,7 +23,7 @@ from windfield.io.turbines import TurbineLike, read_turbine
 from windfield.layout import FarmLayout
 from windfield.network.network import Network
 from windfield.study.conditions.stations import DESIGN_PERIOD, Request, measured_quantity
-from windfield.turbine import Turbine, require_fitting_rotor
+from windfield.turbine import GENERIC, Turbine, require_fitting_rotor
 
 
 def checked(network: Network) -> Network:
@@ -69,10 +69,11 @@ def _farm_turbines(
     layout: FarmLayout, turbine: TurbineLike, hub_height: float | None, own_heights: pd.Series
 ) -> dict[str, Turbine]:
     """Each of a layout's turbines and neighbours on its tower. The given one fills in for any."""
-    if turbine is None and any(code_of(text) == "type-without-curve" for text in layout.messages):
+    unknown = [text for text in layout.messages if code_of(text) == "type-without-curve"]
+    if turbine is None and unknown:
         raise InputError(
-            "The layout names a turbine type that has no power curve. Give that with "
-            f"{option('turbine', form='FILE')}, or put a file of the type's name beside the layout."
+            f"{unknown[0]} Give its power curve with {option('turbine', form='FILE')}, put a file "
+            f"of its name beside the layout, or name one of {listing(GENERIC, 12)}."
         )
     names = layout.sites.index
     types = dict(layout.turbines)

@@ -70,6 +70,15 @@ def result_table(data: xr.Dataset) -> pd.DataFrame:
     return table
 
 
+def _with_positions(table: pd.DataFrame, data: xr.Dataset) -> pd.DataFrame:
+    """A table with one row for each site ends with where they are, and so serves as sites."""
+    if len(table) != data.sizes.get("site"):
+        return table
+    names = ("latitude", "longitude", "elevation", "height")
+    known = [name for name in names if name in data.coords and data[name].notnull().any()]
+    return table.assign(**{name: data[name].to_numpy() for name in known})
+
+
 def series_table(energy: xr.Dataset) -> pd.DataFrame:
     """The drawn capacity factors by time, with a column for each site and for any farm."""
     factors = energy["series"].to_numpy().T.astype(float)
@@ -113,7 +122,7 @@ def _write_dataset(data: xr.Dataset, path: Path) -> None:
     if suffix == ".nc":
         write_netcdf(data, "result", path)
     elif suffix == ".csv":
-        write_csv(result_table(data), path)
+        write_csv(_with_positions(result_table(data), data), path)
     elif suffix in YAML_SUFFIXES:
         write_windio(data, path)
     elif suffix in GIS_SUFFIXES:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from windfield.core.arrays import Array
+from windfield.core.messages import Message, warning
 from windfield.geo.grid import Box
 from windfield.geo.sphere import (
     EARTH_RADIUS_KM,
@@ -18,25 +19,58 @@ from windfield.geo.sphere import (
 
 # In degrees. An edge is straight in longitude and latitude, and so bends in a projection.
 _LONGEST_EDGE = 0.005
+# In degrees: a shape may count its longitudes from the other side of 180°.
+_TURNS = (-360.0, 0.0, 360.0)
+# No setback is wider, and no obstacle is felt so far.
+_MISPLACED_KM = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Avoided:
-    """Points, lines and polygons in degrees, with the m to keep from each."""
+    """Points, lines and polygons in degrees, with the m to keep from each.
+
+    ``files`` pairs the name of each file that was read with its own shapes.
+    """
 
     shapes: Array
     setbacks: Array
     messages: tuple[str, ...] = ()
+    files: tuple[tuple[str, Array], ...] = ()
 
     def __add__(self, other: "Avoided") -> "Avoided":
         shapes, setbacks = (
             np.append(self.shapes, other.shapes),
             np.append(self.setbacks, other.setbacks),
         )
-        return Avoided(shapes, setbacks, self.messages + other.messages)
+        return Avoided(shapes, setbacks, self.messages + other.messages, self.files + other.files)
 
 
 NOTHING_AVOIDED = Avoided(np.zeros(0, object), np.zeros(0))
+
+
+def _reach(box: Box, metres: float) -> Any:
+    """A rectangle in degrees that holds all within so many m of the box."""
+    import shapely
+
+    south, west, north, east = box
+    margin = 0.01 + 1.1 * metres / 1000 / KM_PER_DEGREE
+    across = margin / parallel_scale(max(abs(south), abs(north)) + margin)
+    return shapely.box(west - across, south - margin, east + across, north + margin)
+
+
+def about_misplaced(label: str, shapes: Array, box: Box) -> list[Message]:
+    """Warn of shapes of which none lies anywhere near the box."""
+    import shapely
+
+    reach = _reach(box, 1000 * _MISPLACED_KM)
+    turned = (shapely.transform(reach, partial(np.add, [turn, 0.0])) for turn in _TURNS)
+    if any(shapely.intersects(each, shapes).any() for each in turned):
+        return []
+    text = (
+        f"{label}: none lies within {_MISPLACED_KM} km, so none has counted. If some should, check "
+        "their projection, and that latitude and longitude are not swapped."
+    )
+    return [warning("misplaced-shapes", text)]
 
 
 class Setbacks:
@@ -50,11 +84,9 @@ class Setbacks:
 
         south, west, north, east = box
         self._middle = (south + north) / 2, (west + east) / 2
-        margin = 0.01 + 1.1 * avoided.setbacks.max(initial=0) / 1000 / KM_PER_DEGREE
-        across = margin / parallel_scale(max(abs(south), abs(north)) + margin)
-        reach = shapely.box(west - across, south - margin, east + across, north + margin)
+        reach = _reach(box, avoided.setbacks.max(initial=0))
         shapes, setbacks = [], []
-        for turn in (-360.0, 0.0, 360.0):
+        for turn in _TURNS:
             turned = shapely.transform(avoided.shapes, partial(np.add, [turn, 0.0]))
             is_near = shapely.intersects(reach, turned)
             shapes.append(shapely.intersection(turned[is_near], reach))

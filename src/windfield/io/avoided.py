@@ -63,7 +63,7 @@ def _one(given: Shapes, metres: float, crs: str | None) -> Avoided:
         messages.append(warning("no-setback", text))
     messages.append(note("avoided", f"Shapes that are avoided by {metres:g} m: {len(shapes):,}."))
     told = tuple(prefixed(label, message) for message in messages)
-    return Avoided(shapes, np.full(len(shapes), float(metres)), told)
+    return Avoided(shapes, np.full(len(shapes), float(metres)), told, ((label, shapes),))
 
 
 def read_avoided(given: AvoidLike, crs: str | None = None) -> Avoided:

@@ -74,9 +74,7 @@ def _type_column(table: Table, folder: Path | None) -> int | None:
 
 
 def _diameters(table: Table, column: int) -> Array:
-    unit = re.search(_UNIT, table.names[column].lower())
-    names = [*table.names[:column], f"diameter ({unit[1] if unit else 'm'})"]
-    diameters = read_lengths(replace(table, names=names), column)
+    diameters = read_lengths(table, column)
     if (is_odd := (diameters < 0.3) | (diameters > 400)).any():
         row = int(is_odd.argmax())
         raise table.error(
@@ -145,7 +143,7 @@ def _about_unknown_types(label: str, places: pd.DataFrame, unknown: list[str]) -
         )
     messages = []
     if of_own:
-        text = f"The type {of_own[0][:60]} names no power curve, and is taken as the given turbine."
+        text = f"The type {of_own[0][:60]} has no power curve, so the given turbine must stand in."
         messages.append(note("type-without-curve", text))
     if of_neighbours := [name for name in unknown if name not in of_own]:
         text = (

@@ -82,7 +82,7 @@ def _coordinates(table: Table, crs: str | None) -> tuple[Array, Array] | None:
 def read_lengths(table: Table, column: int) -> Array:
     """A column in m, from the unit in its name or in its cells."""
     name = table.names[column]
-    metres = metres_in(meaning_of(name).bracket) or 1.0
+    metres = metres_in(meaning_of(name).bracket) or metres_in(name) or 1.0
 
     def with_unit(cell: str) -> float | None:
         found = re.fullmatch(r"(-?\d+|-?\d*[.,]\d{1,2}) ?(m|ft|feet)", cell)

@@ -63,7 +63,8 @@ def ignored(network: Network, periods: pd.DataFrame) -> tuple[Array, list[Messag
         if not rows.any():
             text = (
                 f"{option('ignore')} names the series {name!r}, which is not among those read. "
-                "Nothing was left out for it. Check its name."
+                "Nothing was left out for it. Check its name. For a vane, name the speed beside "
+                "it, and write direction in a column named variable."
             )
             messages.append(warning(UNKNOWN_SERIES, text, grave=True))
         for period in members:

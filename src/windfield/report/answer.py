@@ -307,7 +307,18 @@ def _farm_card(farm: Mapping[str, Any], energy: xr.Dataset) -> Card:
     ]
     wakes = Fact("Wake loss", "", f"{100 * farm['wake_loss']:.1f}", "%", "taken off already")
     speeds = dict.fromkeys(map(number, np.sort(energy["hub_speed"].to_numpy())[[0, -1]]))
-    lines = [f"The free wind at the hubs is {' to '.join(speeds)} m/s.", cost_text(farm)]
+    lines = [f"Before the wakes, the wind at the hubs is {' to '.join(speeds)} m/s."]
+    if "obstacle_loss" in energy:
+        in_the_open = (energy["gross_mwh"] / (1 - energy["obstacle_loss"])).sum()
+        loss = float(1 - energy["gross_mwh"].sum() / in_the_open)
+        lines.append(
+            f"Obstacles have taken {loss:.1%} of the energy, by an assumed formula. That wind, and "
+            "the gross energy, are what they leave."
+        )
+    if (count := len(farm["neighbours"])) and farm["wake_model"] != "given":
+        neighbours = f"{count} existing turbine{'s' * (count > 1)}"
+        lines.append(f"The wake loss includes that from {neighbours}.")
+    lines.append(cost_text(farm))
     centre = Frame.around(energy[["latitude", "longitude"]].to_dataframe())
     return Card(
         "The farm", _position(asdict(centre)), [*facts, wakes], meaning=list(filter(None, lines))

@@ -13,7 +13,9 @@ from windfield.energy_yield.air import RegionalAir
 from windfield.energy_yield.drawn_series import SeriesDraw
 from windfield.energy_yield.installation import Installation
 from windfield.energy_yield.ranking import ErrorCorrelations
+from windfield.geo.grid import box_around
 from windfield.geo.places import Places
+from windfield.geo.setbacks import about_misplaced
 from windfield.height.laws import ShearLaw
 from windfield.height.uncertainty import network_complexity
 from windfield.models.hourly.auto import AutoSeries
@@ -30,6 +32,7 @@ from windfield.study.layers import Layers
 from windfield.study.series import winds_at
 from windfield.study.yields import Collector, Detail, Yields
 from windfield.transfer.messages import MOST_PLACES_NOTED, about_sources
+from windfield.transfer.obstacles import has_obstacles_in_reach
 from windfield.transfer.opinion_messages import about_low_hubs, about_shelter
 from windfield.transfer.sources import Sources
 from windfield.transfer.weather import site_winds
@@ -156,13 +159,17 @@ def _about_sites(
     messages += about_given_roughness(law)
     by_default = opinions if law is None else sources.opinions(hubs, None)
     messages += about_shelter(hubs, by_default, law is not None)
+    is_sheltered = np.zeros(len(hubs), bool)
+    if (obstacles := installation.obstacles) is not None:
+        is_sheltered = has_obstacles_in_reach(obstacles, hubs)
+        messages += about_misplaced("The obstacles", obstacles.shapes, box_around(hubs))
     if sources.network is None:
         return messages
     if law is not None:
         given, default = opinions.over_record().mean, by_default.over_record().mean
         messages += _overstatement_warnings(given, default)
-    if installation.obstacles is None:
-        messages += about_low_hubs(hubs[by_default.weather_weights[:, 0] > 0.5])
+    is_from_stations = by_default.weather_weights[:, 0] > 0.5
+    messages += about_low_hubs(hubs[is_from_stations & ~is_sheltered])
     if study.network.is_typical_year:
         messages.append(_borrowed_days_note())
     return messages

@@ -8,7 +8,7 @@ import numpy as np
 
 from windfield.climate.rose import sector_numbers
 from windfield.core.arrays import Array, ratio
-from windfield.core.messages import Message, note, warning
+from windfield.core.messages import Message, listing, note, warning
 from windfield.energy_yield.chain import PlaceYield
 from windfield.energy_yield.costs import cost_values
 from windfield.energy_yield.drawn_series import DrawnWind
@@ -119,6 +119,12 @@ class Farm:
 
         turbulence, told = ambient_turbulence(self.places[: len(inflows)], records)
         messages = [told]
+        if neighbours := self.places.names[len(inflows) :].tolist():
+            text = (
+                f"The wakes of the existing {listing(neighbours)} are in the loss. A saved table, "
+                "GIS file or windIO file holds only the farm's own turbines."
+            )
+            messages.append(note("neighbours", text))
         if not all(inflow.has_directions for inflow in inflows):
             text = (
                 "The wind has no directions, so the wakes are those of a wind that comes equally "

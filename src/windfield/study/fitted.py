@@ -258,7 +258,9 @@ class FittedStudy:
                 f"the network with {option('bbox')}.",
             )
             network = one_series_each(stations, height)
-            found = network.noting(warnings=coverage_warnings(network))
+            # Without a map each mast is a source, and its other series fill its gaps.
+            in_use = network if can_interpolate(network) else stations
+            found = network.noting(warnings=coverage_warnings(in_use))
             if len(self._networks) >= _MOST_NETWORKS_KEPT:
                 self._networks.clear()
             self._networks[height] = found

@@ -13,7 +13,7 @@ from windfield.core.messages import Message, note, option, warning
 from windfield.energy_yield.installation import Installation
 from windfield.geo.grid import Box
 from windfield.geo.places import Places
-from windfield.geo.setbacks import Avoided
+from windfield.geo.setbacks import Avoided, about_misplaced
 from windfield.geo.sphere import unwrap_longitude
 from windfield.geo.terrain import LoadedTerrain
 from windfield.network.network import places_of
@@ -101,6 +101,8 @@ class Candidates:
     def messages(self, count: int) -> list[str]:
         """The limits, and any want of places."""
         told: list[Message] = []
+        for label, shapes in self.limits.avoided.files:
+            told += about_misplaced(label, shapes, self.screening.lattice.box)
         if len(self.sites) < count:
             text = (
                 f"Only {len(self.sites)} of the {count} places lie far enough apart within the "

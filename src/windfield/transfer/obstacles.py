@@ -80,6 +80,12 @@ class Shelter:
         return np.asarray(np.roll(self.factors, half).reshape(len(DIRECTIONS), -1).mean(axis=1))
 
 
+def has_obstacles_in_reach(obstacles: Obstacles, places: Places) -> Array:
+    """Whether any stands near enough to each place to count."""
+    positions = zip(places.latitude, places.longitude, strict=True)
+    return np.array([any(obstacles.around(*position, REACH[1])) for position in positions], bool)
+
+
 def about_near_obstacles(obstacles: Obstacles, hub: Places) -> list[Message]:
     """Warn of the tallest obstacle that stands too near for the formula."""
     near = obstacles.around(hub.latitude[0], hub.longitude[0], NEAR_WAKE)

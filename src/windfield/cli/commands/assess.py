@@ -44,21 +44,24 @@ def _preload_report() -> None:
 def show_assessment(assessment: "Assessment", folder: Path, as_json: bool) -> None:
     """Print each site's wind and energy, and where the report is."""
     from windfield.api.save import result_table
+    from windfield.report.wording import span_of
     from windfield.study.summary import assessment_summary
 
     parts: list[Part] = []
     if assessment.hub is not None:
-        title = (
-            f"At the hub, {assessment.hub['height'].max().item():g} m, in the long term, in m/s."
-        )
-        parts += [title, result_table(assessment.hub).filter(_SITE_COLUMNS)]
+        heights = assessment.hub["height"].to_numpy()
+        table = result_table(assessment.hub).filter(_SITE_COLUMNS)
+        if heights.min() < heights.max():
+            table.insert(1, "hub_height", heights)
+        parts += [f"At the hub, {span_of(heights)}, in the long term, in m/s.", table]
     if assessment.sites is not None:
         title = f"At {assessment.attrs['height']:g} m, over the record, in m/s."
         parts += [title, result_table(assessment.sites).filter(_SITE_COLUMNS)]
     if assessment.energy is not None and "farm" in assessment.energy.attrs:
         parts += farm_tables(assessment.energy)
     elif assessment.energy is not None:
-        title = "Net MWh a year of {turbine} at {hub_height:g} m.".format(**assessment.energy.attrs)
+        hubs = span_of(assessment.energy["height"].to_numpy())
+        title = f"Net MWh a year of {assessment.energy.attrs['turbine']} at {hubs}."
         parts += [title, result_table(assessment.energy)[_ENERGY_COLUMNS]]
         parts += decision_tables(assessment.energy)
     summary = assessment_summary(assessment) if as_json else dict(assessment.attrs)

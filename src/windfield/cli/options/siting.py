@@ -49,11 +49,13 @@ class CostOptions:
 def _with_setback(text: str) -> tuple[Path, float]:
     """The file and the m of FILE[:METRES]. A Windows path has a colon of its own."""
     name, _, metres = text.rpartition(":")
-    if not name or Path(text).exists() or not Path(name).is_file():
+    if not name or Path(text).exists():
         return Path(text), 0.0
     try:
         return Path(name), float(metres.strip().removesuffix("m"))
     except ValueError:
+        if not Path(name).is_file():
+            return Path(text), 0.0
         raise InputError(f"--avoid {text} is not understood. Give FILE or FILE:METRES.") from None
 
 

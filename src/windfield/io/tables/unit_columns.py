@@ -20,7 +20,7 @@ _OURS = {"speed": "m/s", "length": "m", "temperature": "C", "pressure": "hPa"}
 
 def _kind(name: str) -> str | None:
     meaning = meaning_of(name)
-    if meaning.role in ("height", "elevation") or "hub" in name.lower():
+    if meaning.role in ("height", "elevation") or re.search("(?i)hub|width|diameter|rotor", name):
         return "length"
     if meaning.quantity in ("temperature", "pressure"):
         return meaning.quantity

@@ -41,11 +41,16 @@ def turbines_block(energy: xr.Dataset) -> Block:
         "longitude": ("Longitude", ".4f"),
         "height": ("Hub (m)", "g"),
         "hub_speed": ("Free wind (m/s)", ".2f"),
+        "obstacle_loss": ("Obstacles took", ".1%"),
         "gross_mwh": ("Gross (MWh)", form),
         "wake_loss": ("Wake loss", ".1%"),
         "p50_mwh": ("P50 (MWh)", form),
         "p90_mwh": ("P90 (MWh)", form),
     }
+    if "obstacle_loss" in energy:
+        columns["hub_speed"] = ("Sheltered wind (m/s)", ".2f")
+    else:
+        del columns["obstacle_loss"]
     table = energy[list(columns)[1:]].to_dataframe().reset_index()
     reading = (
         "A year. The turbines share their errors, so the farm's P90 is close to the sum of theirs."
