@@ -331,3 +331,21 @@ def test_cabauws_ramps_and_full_hours():
 def test_a_type_without_a_curve_is_named_with_the_generic_ones():
     with pytest.raises(windfield.InputError, match=r"generic-5mw has no power curve.*generic-6mw"):
         windfield.energy(mast(270.0), layout=row_along(0, type=["generic-3mw", "generic-5mw"]))
+
+
+@pytest.mark.parametrize("gap", [slice(0, HOURS), slice(HOURS // 2, 3 * HOURS // 2)])
+def test_a_gap_in_the_reference_is_drawn_as_windy_and_as_varied_as_the_record(gap):
+    truth = 8 * np.random.default_rng(0).weibull(2, 3 * HOURS)
+    gappy = truth.copy()
+    gappy[gap] = np.nan
+    gappy[[gap.start - 1, gap.stop]] = 12
+    place = {"latitude": [50.0], "longitude": [10.0], "height": [100.0]}
+    reference = network_of(gappy, 270.0, start="2021-01-01 01:00", **place)
+    record = network_of(truth[-HOURS:], 270.0, **place)
+    alone, drawn = (
+        windfield.energy(record, reference=each, series=True)["series"].values[0]
+        for each in (None, reference)
+    )
+    assert len(drawn) == 3 * HOURS
+    for part in (drawn[gap], drawn[-HOURS:]):
+        assert [part.mean(), part.std()] == pytest.approx([alone.mean(), alone.std()], rel=0.05)

@@ -193,3 +193,17 @@ def test_a_farms_memo_tells_of_obstacles_and_neighbours_and_each_hub_has_its_hei
     assert float(stated[1]) == near(100 * (1 - behind / in_the_open), abs=0.5)
     assert behind < 0.95 * in_the_open
     assert "includes that from 1 existing turbine." in page
+
+
+def test_a_mast_holds_only_the_shelter_that_reaches_its_sensor():
+    fence = barn(-100, width=600)
+    low = westerly_mast(HOME)
+    tall = low.with_columns({"height": np.array([60.0])})
+    far = westerly_mast(beside(0, 2000)).with_columns({"height": np.array([60.0])})
+    from_low, from_tall, from_far = (
+        windfield.energy(mast, HOME, obstacles=fence, **SMALL)["obstacle_loss"].item()
+        for mast in (low, tall, far)
+    )
+    assert from_low == 0
+    assert from_tall == near(from_far, rel=0.02)
+    assert from_tall > 0.4

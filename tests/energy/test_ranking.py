@@ -52,3 +52,11 @@ def test_nor_does_it_from_a_models_series():
     model = network_of(wind, latitude=52.0, longitude=10.0, height=100.0)
     model = model.with_columns({"modelled": np.ones(1)})
     assert_repeats_take_nothing(model, (52.0, 9.9), (52.0, 10.1))
+
+
+def test_an_error_that_is_shared_counts_as_far_as_it_differs_in_size():
+    budgets = np.zeros((2, 6))
+    budgets[:, 1] = [0.02, 0.15]
+    of_difference = 0.02**2 + 0.15**2 - 2 * 0.5 * 0.02 * 0.15
+    found = probability_best(P50, budgets, ErrorCorrelations.of_masts(2))
+    assert found[0] == chance_of_first(of_difference)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
+from ground import write as write_raster
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod, Proj
@@ -19,6 +20,8 @@ from windfield.geo.sphere import distances_km
 from windfield.io.avoided import read_avoided
 from windfield.io.features import read_region
 from windfield.io.places import parse_site
+from windfield.io.rasters import load_terrain
+from windfield.siting.limits import Eligibility, Limits
 
 BOX = (56.1, 8.9, 56.3, 9.3)
 TOP = (56.213, 9.117)
@@ -203,3 +206,20 @@ def test_saved_places_serve_as_sites_and_a_misplaced_file_is_named(simulated, tm
 def test_a_missing_file_to_avoid_is_named_without_its_setback(files, run, tmp_path):
     refused = run("search", *files, "--avoid", f"{tmp_path / 'houses.csv'}:500")
     assert "houses.csv does not exist" in refused.err
+
+
+@pytest.mark.parametrize(("metres", "excluded"), [(10, (0, 0)), (50, (250, 520))])
+def test_a_river_that_is_narrower_than_the_merged_cells_is_still_water(tmp_path, metres, excluded):
+    def roughness(east, north):
+        return np.where(np.abs(east) < metres / 2, 0.0002, 0.1)
+
+    cell = 10 / 111_200, 10 / 61_900
+    write_raster(tmp_path / "z0.tif", roughness, (56.2, 9.1), cell, side=301)
+    terrain, _ = load_terrain(
+        windfield.Terrain(roughness=tmp_path / "z0.tif"),
+        pd.DataFrame({"latitude": [56.2], "longitude": 9.1}),
+    )
+    across = pd.DataFrame({"latitude": 56.2, "longitude": 9.1 + np.arange(-999, 1000) / 61_900})
+    is_allowed = Eligibility(Limits(), terrain, BOX).allows(across)
+    assert excluded[0] <= (~is_allowed).sum() <= excluded[1]
+    assert is_allowed[999] == (metres == 10)

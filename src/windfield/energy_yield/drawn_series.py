@@ -4,8 +4,8 @@ An estimated series is the mean of what may have happened, and so is too smooth 
 Here its errors are drawn, with their memory and their correlation between places. Then:
 
 1. A gap of up to a day, as between three-hourly readings, is crossed by a Brownian bridge.
-2. Any other hour is what MCP predicts from a reference, or else the mean, plus the departure from
-   that which an hour of the record had. Those hours are taken a week at a time, from the same
+2. Any other hour t borrows an hour s of the record: u(t) = ŷ(t) + u(s) − ŷ(s), where MCP predicts ŷ
+   from a reference, and else u(t) = u(s). Hours are borrowed a week at a time, from the same
    season and the same weeks at every place.
 3. With a reference, the speeds are then given the long term's distribution, rank by rank.
 """
@@ -26,7 +26,7 @@ from windfield.height.constants import HOURLY_ERROR_SCALES
 from windfield.height.footprint import shared_aloft
 from windfield.models.hourly.scenarios import correlated_noise
 from windfield.network.marks import require_real_dates
-from windfield.network.network import DAY, Network
+from windfield.network.network import DAY, HOUR, Network
 
 _LONGEST_BRIDGE_HOURS = 24
 _BLOCK_HOURS = 168
@@ -141,13 +141,16 @@ class SeriesDraw:
         self._steps = steps.astype(np.float32)
 
     def _predicted(self, mcp: Correction | None) -> Array:
-        """What a reference says of each hour, in any unit."""
+        """What a reference says of each hour, in any unit; NaN where it says nothing."""
         if mcp is None:
-            return np.ones(len(self.time))
+            return np.full(len(self.time), np.nan)
         known = np.isfinite(mcp.prediction.speed)
         middles = _hours_since(mcp.references.midpoints[known], self.time[0])
         hours = np.arange(len(self.time)) - 0.5
-        return np.asarray(np.interp(hours, middles, mcp.prediction.speed[known].clip(0)))
+        predicted = np.interp(hours, middles, mcp.prediction.speed[known].clip(0))
+        nearest = np.interp(hours, middles, np.arange(len(middles))).round().astype(int)
+        reach = max(mcp.references.step / HOUR, _LONGEST_BRIDGE_HOURS / 2)
+        return np.where(np.abs(hours - middles[nearest]) <= reach, predicted, np.nan)
 
     def at(self, row: int, wind: WindAtHub) -> DrawnWind:
         """At the hub in this row, in its median wind."""
@@ -163,8 +166,10 @@ class SeriesDraw:
 
         source = _borrowed_hours(is_known, self._seed)
         predicted = self._predicted(wind.mcp)
-        predicted *= np.nan_to_num(ratio(speed[is_known].mean(), predicted[is_known].mean()))
-        speed = predicted + (speed - predicted)[source]
+        has_both = is_known & np.isfinite(predicted)
+        predicted *= ratio(speed[has_both].sum(), predicted[has_both].sum())
+        departures = np.nan_to_num(speed - predicted)
+        speed = np.where(np.isnan(predicted), speed[source], predicted + departures[source])
         if wind.mcp is not None:
             speed = _with_distribution_of(wind, speed)
         alike = times[nearest[source]]

@@ -49,8 +49,11 @@ def probability_best(p50: Array, budgets: Array, correlations: ErrorCorrelations
     """
     site_mean, long_term, _, vertical, measurement, _ = budgets.T
     local = np.sqrt(_LOCAL_SHARE * (long_term**2 + vertical**2))
+    # What all share still moves one place more than another, if their errors differ in size.
+    common = (1 - _LOCAL_SHARE) * (np.outer(long_term, long_term) + np.outer(vertical, vertical))
     covariance = (
-        np.outer(site_mean, site_mean) * correlations.site_mean
+        common
+        + np.outer(site_mean, site_mean) * correlations.site_mean
         + np.outer(local, local) * correlations.local
         + np.outer(measurement, measurement) * correlations.measurement
     )

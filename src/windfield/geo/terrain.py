@@ -69,13 +69,15 @@ def _with_roughness(places: Places, log_roughness: Raster) -> Places:
 class LoadedTerrain:
     """The user's rasters: ground level in m, the log of roughness length in m, and any others.
 
-    The ``relief`` has the hills of that ground at full detail.
+    The ``relief`` has the hills of that ground at full detail. ``partly_water`` marks the cells of
+    the roughness in which a mean over finer cells would hide a river or a lake.
     """
 
     ground: Raster | None = None
     log_roughness: Raster | None = None
     others: Mapping[str, Raster] = field(default_factory=dict)
     relief: Relief | None = None
+    partly_water: Raster | None = None
 
     @property
     def has_rasters(self) -> bool:

@@ -183,27 +183,38 @@ class RasterFile:
 
         Overviews are never read, since their cells were averaged or picked before converting.
         """
-        totals = np.zeros(coarse_shape(self.shape, block), np.float32)
-        if block == (1, 1):
-            for row, column, stored in self._pieces():
-                height, width = stored.shape
-                totals[row : row + height, column : column + width] = convert(
-                    stored_values(self._source, stored)
-                )
-            return self._raster(totals, *block)
+        if block != (1, 1):
+            return self.averaged_with_count(convert, block, -np.inf)[0]
+        values = np.zeros(self.shape, np.float32)
+        for row, column, stored in self._pieces():
+            height, width = stored.shape
+            values[row : row + height, column : column + width] = convert(
+                stored_values(self._source, stored)
+            )
+        return self._raster(values, *block)
 
+    def averaged_with_count(
+        self, convert: Callable[[Array], Array], block: tuple[int, int], limit: float
+    ) -> tuple[Raster, Array]:
+        """As :meth:`averaged`, and how many converted cells of each block lie below a ``limit``."""
+        totals = np.zeros(coarse_shape(self.shape, block), np.float32)
         counts = np.zeros(totals.shape, np.min_scalar_type(math.prod(block)))
+        below = np.zeros(counts.shape, counts.dtype)
         for row, column, stored in self._pieces():
             top, rows_before = divmod(row, block[0])
             left, columns_before = divmod(column, block[1])
             values = convert(stored_values(self._source, stored))
-            sums, known = block_sums(values, block, (rows_before, columns_before))
+            start = rows_before, columns_before
+            sums, known = block_sums(values, block, start)
             blocks = slice(top, top + sums.shape[0]), slice(left, left + sums.shape[1])
             totals[blocks] += sums
             counts[blocks] += known.astype(counts.dtype)
+            if (is_below := values < limit).any():
+                found, _ = block_sums(is_below.astype(np.float32), block, start)
+                below[blocks] += found.astype(below.dtype)
         with np.errstate(invalid="ignore"):
             totals /= counts
-        return self._raster(totals, *block)
+        return self._raster(totals, *block), below
 
 
 @contextmanager

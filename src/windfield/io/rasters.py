@@ -142,16 +142,17 @@ def load_terrain(
     """The rasters up to 100 km around the stations, or other places, and notes on reading them."""
     box = box_with_margin(stations)
     notes: list[str] = []
-    ground = relief = log_roughness = None
+    ground = relief = log_roughness = partly_water = None
     if terrain.elevation:
         ground, relief = _read_ground(terrain.elevation, terrain, box, stations, notes)
         _check_coverage(ground, Path(terrain.elevation).name, stations, noun, notes)
     if path := terrain.roughness or terrain.land_cover:
         with open_raster(path, box, notes, terrain.crs) as file:
             if terrain.roughness:
-                log_roughness = from_lengths(file, notes)
+                log_roughness, partly_water = from_lengths(file, notes)
             else:
-                log_roughness = from_land_cover(file, terrain.land_cover_classes, notes)
+                classes = terrain.land_cover_classes
+                log_roughness, partly_water = from_land_cover(file, classes, notes)
         _check_coverage(log_roughness, file.name, stations, noun, notes)
     others = {}
     for name, path in terrain.covariates.items():
@@ -159,4 +160,4 @@ def load_terrain(
         values = within(band, band.raster.values, -9998, 1e30, notes)
         others[name] = replace(band.raster, values=values)
         _check_coverage(others[name], band.name, stations, noun, notes)
-    return LoadedTerrain(ground, log_roughness, others, relief), notes
+    return LoadedTerrain(ground, log_roughness, others, relief, partly_water), notes

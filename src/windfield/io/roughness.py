@@ -6,8 +6,9 @@ Every cell of the file is checked and converted before any are averaged.
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from windfield.core.messages import Message, listing, note, option
 from windfield.geo.blocks import coarse_shape
 from windfield.geo.land_cover import FILL_CODES, ROUGHNESS, WATER, certain_legend
 from windfield.geo.raster import Raster
+from windfield.geo.terrain import SMOOTHEST_GROUND
 from windfield.io.bands import no_data_note
 from windfield.io.raster_file import RasterFile
 from windfield.io.series import require_rows
@@ -36,6 +38,15 @@ _CELL_KM = 0.1
 # Those of 600 by 900 km at 90 m, which take 280 MB. A larger area gets larger cells.
 _MOST_CELLS = 70_000_000
 _CELL_GROWTH = 1.05
+# Assumed. A river of half a cell's width fills more than this share of a cell, and a ditch less.
+_WET_SHARE = 0.2
+
+
+class Roughness(NamedTuple):
+    """The ``logs``, and if they are means of finer cells, which of them are ``partly_water``."""
+
+    logs: Raster
+    partly_water: Raster | None
 
 
 def _logarithm(lengths: Array) -> Array:
@@ -52,17 +63,18 @@ def _block(file: RasterFile) -> tuple[int, int]:
         km *= _CELL_GROWTH
 
 
-def _averaged(file: RasterFile, to_log: Callable[[Array], Array], notes: list[str]) -> Raster:
+def _averaged(file: RasterFile, to_log: Callable[[Array], Array], notes: list[str]) -> Roughness:
     block = _block(file)
-    raster = file.averaged(to_log, block)
-    if block != (1, 1):
-        tall, wide = 1000 * np.array(raster.cell_km)
-        text = (
-            f"{file.name}: the roughness was averaged in logarithms, to cells of {tall:.0f} by "
-            f"{wide:.0f} m."
-        )
-        notes.append(note("raster-averaged", text))
-    return raster
+    if block == (1, 1):
+        return Roughness(file.averaged(to_log, block), None)
+    raster, of_water = file.averaged_with_count(to_log, block, np.log(SMOOTHEST_GROUND))
+    tall, wide = 1000 * np.array(raster.cell_km)
+    text = (
+        f"{file.name}: the roughness was averaged in logarithms, to cells of {tall:.0f} by "
+        f"{wide:.0f} m."
+    )
+    notes.append(note("raster-averaged", text))
+    return Roughness(raster, replace(raster, values=of_water >= _WET_SHARE * math.prod(block)))
 
 
 @dataclass
@@ -133,17 +145,17 @@ class _Lengths:
         return notes
 
 
-def from_lengths(file: RasterFile, notes: list[str]) -> Raster:
+def from_lengths(file: RasterFile, notes: list[str]) -> Roughness:
     """From a raster of roughness lengths, which must hold nothing else."""
     metres = metres_in(file.unit) or 1.0
     if metres != 1:
         text = f"{file.name}: lengths were converted from {file.unit} to m."
         notes.append(note("raster-unit-converted", text))
     lengths = _Lengths(file.name, metres)
-    raster = _averaged(file, lengths.to_log, notes)
+    roughness = _averaged(file, lengths.to_log, notes)
     lengths.check()
     notes.extend(lengths.notes())
-    return raster
+    return roughness
 
 
 def _legend_choices() -> str:
@@ -226,7 +238,7 @@ def _looked_up(codes: Array, logs: Array, classes: Array) -> Array:
     return np.repeat(by_run, np.diff(starts, append=len(cells))).reshape(classes.shape)
 
 
-def from_land_cover(file: RasterFile, legend: TableLike | None, notes: list[str]) -> Raster:
+def from_land_cover(file: RasterFile, legend: TableLike | None, notes: list[str]) -> Roughness:
     """From a raster of classes, by the given legend or the one that the file shows."""
     codes = _codes_in(file)
     logs = _logarithm(_lengths_of(codes, file, legend, notes))

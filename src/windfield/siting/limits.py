@@ -93,6 +93,8 @@ class Eligibility:
             cells = raster.cells_of(places)
             for offset in _AROUND * _RASTER_MARGIN_KM / raster.cell_km:
                 is_land &= raster.in_cells(cells + offset[:, None]) >= np.log(SMOOTHEST_GROUND)
+                if (partly_water := self._terrain.partly_water) is not None:
+                    is_land &= partly_water.in_cells(cells + offset[:, None]) == 0
             # Beside water, a very smooth cell is mostly water with a dike in it, or a tidal flat.
             smooth = np.flatnonzero(is_land & (raster.in_cells(cells) < np.log(_MIXED_ROUGHNESS)))
             for offset in np.vstack([_AROUND, _AROUND / 2]) * _SHORE_KM / raster.cell_km:

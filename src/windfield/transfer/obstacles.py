@@ -60,7 +60,8 @@ class Shelter:
         for source, weight in zip(sources.masts, weights, strict=False):
             mast = source.mast
             if mast.place.is_placed[0] and not mast.is_modelled:
-                height = min(hub.height[0], max(level.height for level in mast.levels))
+                heights = [level.height for level in mast.levels]
+                height = np.clip(hub.height[0], min(heights), max(heights))
                 factors = factors / speed_factors(obstacles, mast.place.at_height(height)) ** weight
         # An assumed formula never raises a measured wind.
         return cls(np.minimum(factors, 1))
