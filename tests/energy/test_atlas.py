@@ -207,3 +207,13 @@ def test_scores_through_the_command_and_a_station_that_tests_nothing(run, networ
 def test_a_table_of_masts_that_cannot_be_scored(network, tmp_path, table, words):
     with pytest.raises(InputError, match=words):
         windfield.validate_sites(network, write(tmp_path, "masts.csv", table))
+
+
+def test_an_atlas_moves_a_masts_level_and_not_its_shear(tmp_path):
+    speed = 6 * np.random.default_rng(0).weibull(2, 2000)
+    mast = network_of(speed, 270.0, latitude=[52.0], longitude=[10.0], height=[80.0])
+    atlas = tmp_path / "atlas.tif"
+    ground.write(atlas, lambda x, y: 8 + 0 * x, (52.0, 10.0), (0.0025, 0.0025), side=50)
+    alone, weighed = (windfield.energy(mast, hub_height=82, atlas=each) for each in (None, atlas))
+    assert weighed["hub_speed"] > 1.02 * alone["hub_speed"]
+    assert weighed["shear_used"].item() == pytest.approx(alone["shear_used"].item())

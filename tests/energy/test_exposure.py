@@ -6,7 +6,8 @@ import pytest
 from support import means_network, network_of
 
 import windfield
-from windfield.height.gusts import gust_factors
+from windfield.geo.places import Places
+from windfield.height.gusts import gust_factors, shelter_by_gusts
 
 SITE = (52.0, 10.0)
 HOURS = 1500
@@ -171,3 +172,11 @@ def test_a_sheltered_stations_storms_rise_as_its_mean_does():
         return windfield.extremes(gusty, hub_height=100)["v50"].item()
 
     assert v50(0.6) == pytest.approx(v50(0.2), rel=0.05)
+
+
+def test_no_station_passes_the_windiest_open_land_once_the_median_is_raised_to_zero():
+    stations = Places.at(np.full(5, 50.0), np.linspace(10, 11, 5), 10)
+    means = np.array([4, 4, 4, 4, 6.5])
+    shelter = shelter_by_gusts(stations, np.array([1.4, 1.4, 1.42, 1.45, 1.8]), means)
+    assert np.median(shelter) == pytest.approx(0)
+    assert means[-1] * np.exp(shelter[-1]) == pytest.approx(7)

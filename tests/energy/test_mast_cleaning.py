@@ -219,3 +219,22 @@ def test_a_description_tells_the_booms_wakes_where_a_day_cannot():
     from_south = np.abs(network.data["direction"].values[0] - 180) < 25
     assert np.isnan(network.speed[0, from_south]).all()
     assert np.isfinite(network.speed[1, from_south]).all()
+
+
+def test_two_booms_that_ice_together_are_found_by_two_sound_sensors(sound):
+    table = sound.assign(speed_60m=(sound["speed_40m"] * 1.08).round(2)).drop(columns="temperature")
+    start = 200 + int((table["speed_80m_a"].iloc[200:] > 8).argmax())
+    table.iloc[start : start + 48, :2] *= 0.4
+    is_fresh = table["speed_40m"].iloc[start : start + 48] > 4
+    stalled = flagged(windfield.read(table), "stalled")
+    assert min(stalled["m_a"], stalled["m_b"]) * HOURS >= is_fresh.sum() > 10
+    assert stalled["40m"] == stalled["60m"] == 0
+
+
+def test_a_heated_sensor_keeps_its_hours_beside_iced_cups(sound):
+    table = sound.copy()
+    start = 200 + int((table["speed_80m_a"].iloc[200:] > 8).argmax()) + 1
+    table.iloc[start : start + 96, 1:3] *= 0.03
+    iced = flagged(windfield.read(table), "icing")
+    assert iced["m_a"] == 0
+    assert iced["40m"] * HOURS == pytest.approx(96, abs=3)

@@ -8,7 +8,7 @@ import pandas as pd
 from windfield.api.arguments import checked
 from windfield.core.checks import check_choice
 from windfield.core.errors import InputError
-from windfield.core.messages import code_of, listing, option, prefixed
+from windfield.core.messages import code_of, command, listing, note, option, prefixed
 from windfield.energy_yield import mcp
 from windfield.energy_yield.air import with_elevations_from_pressure
 from windfield.energy_yield.reference_checks import checked_reference
@@ -33,6 +33,11 @@ def with_reference(network: Network, reference: Network | None) -> tuple[Network
     require_real_dates(network, f"A correction against {option('reference')}")
     notes = [prefixed("The reference", text) for text in reference.notes]
     warnings = [prefixed("The reference", text) for text in reference.warnings]
+    if any("timezone" in text or "flags" in text for text in notes + warnings):
+        advice = (
+            f"To read the reference with options of its own, use {command('read')} on it first."
+        )
+        notes.append(note("reference-options", advice))
     reference, found = checked_reference(reference, network)
     return network.noting(notes, warnings).telling(found), reference
 

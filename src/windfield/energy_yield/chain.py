@@ -33,7 +33,7 @@ from windfield.height.hourly import monthly_factors, through_the_year
 from windfield.height.laws import LogLaw, shear_exponent
 from windfield.models.distribution import SpeedDistribution
 from windfield.models.hourly.frequencies import sector_table
-from windfield.network.network import DAY, Network
+from windfield.network.network import Network
 from windfield.transfer.obstacles import SHELTER_SD
 from windfield.transfer.opinion import BACKGROUNDS
 from windfield.transfer.weather import Weather
@@ -156,7 +156,7 @@ def _sector_frequency(record: WindRecord, sample: LongTermSample, hub: SpeedDist
 
 def _correction_note(name: str, correction: Correction, factor: float) -> Message:
     references, prediction = correction.references, correction.prediction
-    days = np.isfinite(correction.measured).sum() * references.step / DAY
+    days = correction.shared_days
     text = (
         f"{name}: corrected to {references.period} by {prediction.method}, from {days:,.0f} shared "
         f"days, with a correlation of {prediction.correlation:.2f} and a factor of {factor:.3f}."
@@ -221,10 +221,10 @@ def _vertical_note(record: WindRecord, installation: Installation, exponent: flo
         whose = "the model's own" if record.opinions.is_modelled[0] else "its measured"
         law = f"the stability of the air, corrected by {whose} shear"
     models = [f"the {kind}" for kind in record.opinions.kinds if kind in BACKGROUNDS]
-    weighed = f"and weighed against {' and '.join(models)}, " if models else ""
+    weighed = f", and then weighed against {' and '.join(models)}" if models else ""
     text = (
         f"{record.name}: from {record.weather.base_height:.3g} to {installation.hub_height:g} m by "
-        f"{law}, {weighed}an exponent of {exponent:.2f}."
+        f"{law}, an exponent of {exponent:.2f}{weighed}."
     )
     return note("vertical-extrapolation", text)
 
@@ -291,7 +291,8 @@ def place_yield(
     )
 
     # What goes with it.
-    rise = open_speed / long_term_base
+    # A model moves the level at every height, which is no shear.
+    rise = float(weighed.measured_mean[0]) / long_term_base
     exponent = shear_exponent(rise, installation.hub_height, weather.base_height)
     factor = 1.0 if correction is None else float(long_term_base / weather.base[known].mean())
     values |= {

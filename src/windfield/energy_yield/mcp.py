@@ -4,7 +4,7 @@ The target is the short record. The concurrent period is the time that it shares
 references. All speeds are in m/s on one time axis, with NaN in gaps.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,7 +36,8 @@ class Prediction:
     """The target's speed at all the references' times, and the error of its mean.
 
     ``has_scatter`` says whether ``speed`` already varies as much as the target does. A regression
-    does not: it leaves out the target's scatter about the fit.
+    does not: it leaves out the target's scatter about the fit. ``row`` is the reference that was
+    used, if it was one.
     """
 
     speed: Array
@@ -44,6 +45,7 @@ class Prediction:
     correlation: float
     uncertainty: Uncertainty
     method: str
+    row: int | None = None
 
 
 def _correlation(first: Array, second: Array) -> float:
@@ -170,4 +172,5 @@ def correct(
         method = "regression"
     if np.isnan(directions[best]).all():
         method = method.removeprefix("sector-")
-    return _single_reference(target, references[best], directions[best], method, steps_a_year)
+    found = _single_reference(target, references[best], directions[best], method, steps_a_year)
+    return replace(found, row=int(best))

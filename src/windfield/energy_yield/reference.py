@@ -1,6 +1,6 @@
 """Pairing a record with the longer ones that it is corrected against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,8 @@ _FEWEST_INTERVALS = 6
 _CLEARLY_LONGER = 1.1
 # A day or a month is paired if the record fills this share of what it usually does.
 _FULL_ENOUGH = 0.75
+# The record lacks an hour of the day that has under this share of the fullest one's values.
+_SELDOM = 0.1
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Correction:
     interval: Array
     measured: Array
     prediction: mcp.Prediction
+
+    @property
+    def shared_days(self) -> float:
+        """On how many days both the record and the references have a value."""
+        is_shared = np.isfinite(self.measured)
+        if self.references.has_hours:
+            return float(self.references.midpoints[is_shared].normalize().nunique())
+        return float(is_shared.sum() * self.references.step / DAY)
 
     @property
     def completed(self) -> Array:
@@ -53,6 +63,19 @@ def _paired_intervals(network: Network, speed: Array, references: Network) -> Ar
         return interval
     full = counts >= _FULL_ENOUGH * np.median(counts[counts > 0])
     return np.where(full[interval], interval, -1)
+
+
+def _in_hours_of(network: Network, speed: Array, references: Network) -> Array:
+    """The references' times whose hour of the day the record has.
+
+    A relation that was fitted by night does not hold by day.
+    """
+    if not (network.has_hours and references.has_hours):
+        return np.ones(len(references.time), bool)
+    hours = references.local_hours(0.0)
+    interval = _paired_intervals(network, speed, references)
+    counts = np.bincount(hours[interval[interval >= 0]], minlength=24)
+    return np.asarray(counts[hours] >= _SELDOM * counts.max())
 
 
 def _around_readings(network: Network, speed: Array, references: Network, measured: Array) -> Array:
@@ -113,6 +136,9 @@ class Reference:
     def correct(self, network: Network, speed: Array, place: Places) -> Correction | None:
         """Correct the ``speed`` at one place, on the times of ``network``, if that can be done."""
         references = self._no_finer_than(network)
+        is_in_hours = _in_hours_of(network, speed, references)
+        if not is_in_hours.all():
+            references = references.take(times=is_in_hours)
         interval = _paired_intervals(network, speed, references)
         paired = interval >= 0
         measured = group_mean(speed[paired], interval[paired], len(references.time))
@@ -129,10 +155,13 @@ class Reference:
             )
 
         chosen = _nearest_long(references, usable, place)
-        steps_a_year = YEAR / references.step
+        steps_a_year = YEAR / references.step * float(is_in_hours.mean())
         prediction = mcp.correct(
             measured, chosen.speed, chosen.direction, self.method, steps_a_year
         )
+        if prediction.row is not None and len(chosen) > 1:
+            name = chosen.stations.index[prediction.row]
+            prediction = replace(prediction, method=f"{prediction.method}, {name}")
         if is_step_of_readings(references.step) and references.step > network.step:
             interval = _around_readings(network, speed, references, measured)
         return Correction(chosen, interval, measured, prediction)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from windfield.core.arrays import Array, group_mean, known_mean
 from windfield.core.errors import InputError
@@ -12,10 +13,14 @@ from windfield.height.laws import one_seventh_factor
 from windfield.network.averaging import average, intervals_of
 from windfield.network.network import DAY, HOUR, Network
 
-# All assumed. Standard deviations of a month's log mean: about its calendar month's, and about the
-# year's; and that by which any two parts of a sound record differ.
-_MONTH_SDS = (0.14, 0.2)
+# All assumed. Standard deviations of logs: of a month's mean about its calendar month's, and that
+# by which any two parts of a sound record differ.
+_MONTH_SD = 0.14
 _DRIFT_SD = 0.04
+# And of the calendar months' means: as in a mild climate, or with a monsoon. Only a reference of so
+# many months can tell a monsoon from a step.
+_SEASON_SDS = (0.14, 0.35)
+_MONTHS_THAT_SHOW_SEASONS = 18
 # A step is this large in the log, and so many standard deviations.
 _LEAST_STEP = 0.2
 _STEP_SDS = 4.2
@@ -26,49 +31,73 @@ _BEYOND_WEATHER = 0.4
 # An hour of the day is missing if it has under this share of the fullest one's records.
 _SELDOM = 0.6
 # In hours: the lags that are tried, and the least that is more than the weather's own travel.
-_LAGS = np.arange(-14, 15)
+_LAGS = np.arange(-26, 27)
 _LEAST_LAG = 2
 _LEAST_GAIN = 0.02
 _FEWEST_PAIRS = 200
+_FEW_REFERENCES = 3
 # A reference that is so many times as windy as the record has another unit.
 _WINDIER = 1.75
 
 
+def _precision(calendar: Array) -> Array:
+    """The inverse covariance of these months' log means, whose own mean is unknown.
+
+    Each has its own weather, and shares its season with the same month of other years.
+    """
+    season_sd = _SEASON_SDS[len(calendar) >= _MONTHS_THAT_SHOW_SEASONS]
+    same_month = calendar[:, None] == calendar
+    shrinkage = 1 / (same_month.sum(axis=1) + (_MONTH_SD / season_sd) ** 2)
+    inverse = (np.eye(len(calendar)) - same_month * shrinkage) / _MONTH_SD**2
+    of_mean = inverse.sum(axis=1)
+    return np.asarray(inverse - np.outer(of_mean, of_mean) / of_mean.sum())
+
+
 def _odd_months(logs: Array, calendar: Array) -> tuple[Array, float]:
-    """The run of months whose level stands farthest from the rest, and by what log; or none."""
+    """The run of months whose level stands farthest from the rest, and by what log; or none.
+
+    Each run's step is fitted together with the seasons, by generalised least squares.
+    """
     known = np.flatnonzero(np.isfinite(logs))
-    count = len(known)
-    has_years = count >= 36
-    values = logs[known]
-    starts, stops = np.triu_indices(count + 1, 1)
+    if len(known) < 2:
+        return known[:0], 0.0
+    starts, stops = np.triu_indices(len(known) + 1, 1)
+    # A run to the very end is the same step as the run before it. The shorter one is named.
     sizes = stops - starts
-    starts, stops, sizes = (each[sizes < count] for each in (starts, stops, sizes))
-    if not len(sizes):
+    is_at_an_end = (starts == 0) | (stops == len(known))
+    is_tried = ~is_at_an_end | (2 * sizes < len(known) + (starts == 0))
+    starts, stops = starts[is_tried], stops[is_tried]
+
+    precision = _precision(np.asarray(calendar)[known])
+    sums = np.append(0, np.cumsum(precision @ logs[known]))
+    squares = np.pad(precision.cumsum(axis=0).cumsum(axis=1), (1, 0))
+    information = squares[stops, stops] - 2 * squares[starts, stops] + squares[starts, starts]
+    steps = (sums[stops] - sums[starts]) / information
+    sds = information**-0.5
+
+    # A run in the middle takes two changes, and must earn the second (Schwarz's criterion).
+    merits = (steps / sds) ** 2 - np.where(is_at_an_end[is_tried], 0, np.log(len(known)))
+    best = int(merits.argmax())
+    if abs(steps[best]) < max(_LEAST_STEP, _STEP_SDS * np.hypot(sds[best], _DRIFT_SD)):
         return known[:0], 0.0
-    if has_years:
-        values = values - pd.Series(values).groupby(calendar[known]).transform("median").to_numpy()
-    sums = np.append(0, np.cumsum(values))
-    inside = sums[stops] - sums[starts]
-    steps = inside / sizes - (sums[-1] - inside) / (count - sizes)
-    month_sd = _MONTH_SDS[0] if has_years else _MONTH_SDS[1]
-    sds = np.sqrt(month_sd**2 * (1 / sizes + 1 / (count - sizes)))
-    best = int(np.abs(steps / sds).argmax())
-    step = float(steps[best])
-    if abs(step) < max(_LEAST_STEP, _STEP_SDS * np.hypot(sds[best], _DRIFT_SD)):
-        return known[:0], 0.0
-    return np.arange(known[starts[best]], known[stops[best] - 1] + 1), step
+    return np.arange(known[starts[best]], known[stops[best] - 1] + 1), float(steps[best])
 
 
 def _without_steps(reference: Network, record: Network) -> tuple[Network, list[Message]]:
     """Of a series with two levels, only that which the record shares most can correct it."""
     periods = reference.midpoints.to_period("M")
     months, labels = pd.factorize(periods, sort=True)
+    _, first_times, days = np.unique(
+        reference.midpoints.to_numpy("M8[D]"), return_index=True, return_inverse=True
+    )
+    month_of_day = months[first_times]
     shared = labels.isin(record.midpoints[np.isfinite(record.speed).any(axis=0)].to_period("M"))
     speed = reference.speed.copy()
     messages = []
     for name, series in zip(reference.stations.index, speed, strict=True):
         for _ in range(_MOST_STEPS):
-            counts = np.bincount(months, np.isfinite(series))
+            # By days and not by records, since the early years are often read less often.
+            counts = np.bincount(month_of_day, np.bincount(days, np.isfinite(series)) > 0)
             means = np.where(counts > counts.max() / 2, group_mean(series, months, len(labels)), 0)
             odd, step = _odd_months(np.log(np.where(means > 0, means, np.nan)), labels.month)
             if not len(odd):
@@ -98,7 +127,8 @@ def _without_steps(reference: Network, record: Network) -> tuple[Network, list[M
     if not messages:
         return reference, []
     data = reference.data.assign(speed=reference.data["speed"].copy(data=speed))
-    return reference.with_data(data), messages
+    first, last = np.flatnonzero(np.isfinite(speed).any(axis=0))[[0, -1]]
+    return reference.with_data(data).take(times=np.arange(first, last + 1)), messages
 
 
 def _by_whole_days(reference: Network, record: Network) -> tuple[Network, list[Message]]:
@@ -138,7 +168,10 @@ def _in_step(reference: Network, record: Network) -> tuple[Network, list[Message
     other = pd.Series(_mean_wind(reference), reference.time)
     correlations = np.full(len(_LAGS), np.nan)
     for index, lag in enumerate(_LAGS):
-        pairs = own.to_numpy(), other.reindex(own.index - pd.Timedelta(hours=lag)).to_numpy()
+        # A clock such as India's is half an hour off the whole hours.
+        times = own.index - pd.Timedelta(hours=lag)
+        lagged = other.reindex(times, method="nearest", tolerance=pd.Timedelta(minutes=30))
+        pairs = own.to_numpy(), lagged.to_numpy()
         shared = np.isfinite(pairs[0] + pairs[1])
         if shared.sum() >= _FEWEST_PAIRS and all(np.ptp(each[shared]) for each in pairs):
             correlations[index] = np.corrcoef(pairs[0][shared], pairs[1][shared])[0, 1]
@@ -148,14 +181,27 @@ def _in_step(reference: Network, record: Network) -> tuple[Network, list[Message
     hours, best = int(_LAGS[np.nanargmax(correlations)]), np.nanmax(correlations)
     if abs(hours) < _LEAST_LAG or best < max(as_given + _LEAST_GAIN, 0.5):
         return reference, []
+    whose = f" ({reference.stations.index[0]})" if len(reference) == 1 else ""
     text = (
         f"The record's clock is {abs(hours)} hours {'ahead of' if hours > 0 else 'behind'} the "
-        f"reference's: with that lag they correlate at {best:.2f}, and without it at "
+        f"reference's{whose}: with that lag they correlate at {best:.2f}, and without it at "
         f"{as_given:.2f}. The reference was shifted to match. Check both time zones, and "
         f"{option('timezone')}."
     )
     data = reference.data.assign_coords(time=reference.time + pd.Timedelta(hours=hours))
     return replace(reference, data=data), [warning("reference-lag", text)]
+
+
+def _each_in_step(reference: Network, record: Network) -> tuple[Network, list[Message]]:
+    """A few references may each keep their own clock. More are checked against each other."""
+    if reference.step != HOUR or not 1 < len(reference) <= _FEW_REFERENCES:
+        return _in_step(reference, record)
+    each = [_in_step(reference.take(np.array([row])), record) for row in range(len(reference))]
+    messages = [message for _, told in each for message in told]
+    if not messages:
+        return reference, []
+    parts = [part.data.reindex(time=reference.time, fill_value={"flags": 0}) for part, _ in each]
+    return reference.with_data(xr.concat(parts, "station")), messages
 
 
 def _unit_warnings(reference: Network, record: Network) -> list[Message]:
@@ -181,7 +227,7 @@ def checked_reference(reference: Network, record: Network) -> tuple[Network, lis
     if not (record.step and (record.speed > 0).any() and (reference.speed > 0).any()):
         return reference, []
     messages = _unit_warnings(reference, record)
-    for check in (_without_steps, _in_step, _by_whole_days):
+    for check in (_without_steps, _each_in_step, _by_whole_days):
         reference, found = check(reference, record)
         messages += found
     return reference, messages

@@ -61,8 +61,8 @@ def shelter_by_gusts(stations: Places, factors: Array, means: Array) -> Array:
     clearance = np.maximum(clearance, constants.LEAST_HEIGHT_IN_ROUGHNESS)
     in_the_open = 1 + constants.GUSTINESS / np.log(clearance)
     shelter = constants.SHELTER_PER_GUSTINESS * np.log(factors / in_the_open)
-    to_windiest = np.log(constants.WINDIEST_OPEN_LAND / np.maximum(means, 0.01)).clip(0)
-    shelter = np.minimum(shelter, np.minimum(to_windiest, constants.GREATEST_SHELTER))
     if np.isnan(shelter).all():
         return np.asarray(shelter)
-    return np.asarray(shelter - min(np.nanmedian(shelter), 0))
+    shelter -= min(np.nanmedian(shelter), 0)
+    to_windiest = np.log(constants.WINDIEST_OPEN_LAND / np.maximum(means, 0.01)).clip(0)
+    return np.asarray(np.minimum(shelter, np.minimum(to_windiest, constants.GREATEST_SHELTER)))

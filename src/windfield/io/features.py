@@ -163,8 +163,12 @@ def _layers(label: str, files: dict[PurePosixPath, bytes]) -> Iterator[tuple[str
 
 
 def _projected_back(crs: str, points: Array) -> Array:
+    from pyproj import CRS
+
     latitude, longitude = to_degrees(points[:, 0], points[:, 1], crs)
-    return np.column_stack([longitude, latitude, points[:, 2]])
+    upward = (axis for axis in CRS(crs).axis_info if axis.direction == "up")
+    metres = next((axis.unit_conversion_factor for axis in upward), 1.0)
+    return np.column_stack([longitude, latitude, metres * points[:, 2]])
 
 
 def _in_degrees(label: str, shapes: Array, stated: str | None, given: str | None) -> Array:

@@ -12,6 +12,7 @@ from windfield.io.tables.containers import TableLike, texts_of
 from windfield.io.tables.delimited import read_rows, without_totals
 from windfield.io.tables.names import SPEED_UNITS, columns_by_role, meaning_of
 from windfield.io.tables.table import Table
+from windfield.io.tables.unit_columns import with_shared_unit, with_unit_columns
 
 # In m/s. No long-run mean lies outside these.
 _POSSIBLE_MEANS = (0.3, 20.0)
@@ -33,8 +34,9 @@ def _speed_column(table: Table) -> int:
 def read_measured_sites(given: TableLike, crs: str | None) -> tuple[pd.DataFrame, list[str]]:
     """The sites with their ``speed`` in m/s and their ``group``; and notes on reading them."""
     text, header = text_of_places(texts_of(given, "site"))
-    table = require_rows(without_totals(read_rows(text, header)))
+    table = with_unit_columns(require_rows(without_totals(read_rows(text, header))))
     column = _speed_column(table)
+    table = with_shared_unit(table, [column])
     meaning = meaning_of(table.names[column])
     speed = table.numbers(column) * SPEED_UNITS[meaning.unit or "m/s"]
     lowest, highest = _POSSIBLE_MEANS

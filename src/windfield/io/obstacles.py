@@ -22,7 +22,7 @@ from windfield.io.tables.delimited import as_a_table, read_rows, without_totals
 from windfield.io.tables.names import meaning_of
 from windfield.io.tables.table import Table
 from windfield.io.tables.text import Text
-from windfield.io.tables.unit_columns import with_unit_columns
+from windfield.io.tables.unit_columns import with_shared_unit, with_unit_columns
 
 ObstaclesLike: TypeAlias = Obstacles | TableLike | None
 
@@ -44,7 +44,7 @@ def _fields_text(features: Features) -> Text:
     import shapely
 
     fields = features.fields
-    table = fields.filter(regex=r"(?i)^(height|width|porosity)").copy()
+    table = fields.filter(regex=r"(?i)^(height|width|porosity|units?$)").copy()
     if "altitudeMode" in fields and not any(meaning_of(name).role == "height" for name in table):
         tops = [
             shapely.get_coordinates(shape, include_z=True)[:, 2].max() for shape in features.shapes
@@ -114,4 +114,6 @@ def read_obstacles(given: ObstaclesLike, crs: str | None = None) -> Obstacles | 
     text, header = text_of_places(texts)
     with as_a_table(text, header):
         table = with_unit_columns(require_rows(without_totals(read_rows(text, header))))
+        lengths = [_column(table, word) for word in ("height", "width")]
+        table = with_shared_unit(table, [column for column in lengths if column is not None])
         return _obstacles_in(table, shapes, crs)

@@ -147,6 +147,18 @@ def _error_memory(question: Question) -> Array:
     return usual_memory(question.fit.network.step)
 
 
+def _unused_height_notes(question: Question, hubs: Places) -> list[Message]:
+    own = question.sites.height
+    is_unused = (own != question.height) & (own != hubs.height)
+    if not is_unused.any():
+        return []
+    text = (
+        f"The height that is given for {listing(hubs.names[is_unused])} is not taken as the hub's. "
+        f"For that, name its column 'hub height', or give the file as {option('layout')}."
+    )
+    return [note("height-is-no-hub", text)]
+
+
 def _about_sites(
     question: Question,
     sources: Sources,
@@ -159,6 +171,7 @@ def _about_sites(
     messages += about_given_roughness(law)
     by_default = opinions if law is None else sources.opinions(hubs, None)
     messages += about_shelter(hubs, by_default, law is not None)
+    messages += _unused_height_notes(question, hubs)
     is_sheltered = np.zeros(len(hubs), bool)
     if (obstacles := installation.obstacles) is not None:
         is_sheltered = has_obstacles_in_reach(obstacles, hubs)

@@ -24,6 +24,8 @@ _SPEED = {"units": "m s-1"}
 _SCATTERED_PAIRS = 3000
 # Under this correlation, a reference says little of the mast.
 _WEAK_CORRELATION = 0.7
+# By this share, the mean of a series may miss that whose seasons are evened out.
+_UNEVEN_SHARE = 0.01
 
 
 def _corrected(
@@ -110,11 +112,22 @@ def _messages(correction: Correction, compared: list[str], unused: pd.Index) -> 
             f"{option('reference')}, or a reanalysis."
         )
         messages.append(warning("weak-reference", text))
-    days = np.isfinite(correction.measured).sum() * correction.references.step / DAY
+    days = correction.shared_days
     if days < 0.9 * YEAR / DAY:
         text = f"The mast and the reference share {days:.0f} days, so some seasons are not tested."
         messages.append(warning("short-overlap", text))
     return messages
+
+
+def _uneven_series_warnings(plain_mean: float, long_term_mean: float) -> list[Message]:
+    if not abs(plain_mean - long_term_mean) > _UNEVEN_SHARE * long_term_mean:
+        return []
+    text = (
+        f"The series holds some seasons more often than others, so its plain mean is "
+        f"{plain_mean:.2f} m/s, and the long term's {long_term_mean:.2f}. Weigh its calendar "
+        f"months alike, or give a {option('reference')} of whole years."
+    )
+    return [warning("uneven-series", text)]
 
 
 def compare_methods(mast: Mast, references: Network, height: float, method: str) -> xr.Dataset:
@@ -143,6 +156,7 @@ def compare_methods(mast: Mast, references: Network, height: float, method: str)
         "time": series.index.to_numpy(),
     }
     messages = _messages(correction, names, references.stations.index.difference(ranked.index))
+    messages += _uneven_series_warnings(float(series["speed"].mean()), sample.moment(wind.speed))
     attrs = {
         "mast": mast.name,
         "height": height,

@@ -53,5 +53,8 @@ def mcp(
         in_percent("methods"),
     ]
     if found.sizes["reference"] > 1:
-        parts += ["Each reference alone, the best first:", in_percent("references")]
+        parts += [
+            "Each reference alone by regression, the least held-out error first:",
+            in_percent("references"),
+        ]
     show(summary, as_json, *parts)

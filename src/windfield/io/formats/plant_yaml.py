@@ -159,4 +159,9 @@ def layout_in(file: Node, notes: list[str]) -> tuple[pd.DataFrame, str | None, l
         turbines = [types[key] for key in keys]
     if turbines:
         table["hub height"] = [turbine.hub_height for turbine in turbines]
+    else:
+        # FLORIS also takes the names of its library's turbines.
+        named = [each.text for each in farm["turbine_type"].members().values()]
+        if len(named) in (1, count):
+            table["type"] = named * (count // len(named))
     return table, layout["coordinates"]["crs"].text or None, turbines

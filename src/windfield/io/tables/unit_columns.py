@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -91,6 +92,15 @@ def _in_stated_unit(table: Table, column: int, of_units: int, kind: str) -> Tabl
     cells[column] = pa.array([f"{value:.4f}" for value in values])
     table.notes.append(f"Column {name!r} was converted row by row, from {listing(stated)}.")
     return replace(table, names=names, cells=cells)
+
+
+def with_shared_unit(table: Table, columns: Iterable[int]) -> Table:
+    """The table with the unit from a column named only "unit" in each of these ``columns``."""
+    of_units = table.find("unit", "units")
+    for column in columns:
+        if of_units is not None and (kind := _kind(table.names[column])):
+            table = _in_stated_unit(table, column, of_units, kind)
+    return table
 
 
 def with_unit_columns(table: Table) -> Table:

@@ -58,6 +58,19 @@ def _under_frozen_vane(wind: Array, turns: Array, is_cold: Array) -> Array:
     return np.asarray(is_frozen & (wind < _ICED_SHARE * known_mean(wind)))
 
 
+def _but_for_heated(shares: Array, is_iced: Array) -> Array:
+    """The spells, series × time, less those in which a sensor kept turning beside slowed ones.
+
+    ``shares`` are the speeds over each series' usual one.
+    """
+    found = np.tile(is_iced, (len(shares), 1))
+    for (spell,) in ndimage.find_objects(ndimage.label(is_iced)[0]):
+        means = known_mean(shares[:, spell], axis=1)
+        is_free = (means > _ICED_SHARE) & (_ICED_SHARE * means > np.fmin.reduce(means))
+        found[is_free, spell] = False
+    return found
+
+
 def iced_masts(view: Neighbourhood) -> Array:
     """Cold spells in which every series of a mast is slow, that begin or end at a stroke."""
     found = view.nothing()
@@ -68,11 +81,11 @@ def iced_masts(view: Neighbourhood) -> Array:
     lone = [rows for rows in view.positions if not set(view.neighbours[rows[0]]) - set(rows)]
     for rows in lone:
         is_cold = known_mean(network.values_of("temperature")[rows], axis=0) < _ICING_TEMPERATURE
-        wind = (
-            known_mean(view.speed[rows] / view.usual[rows, None], axis=0) * view.usual[rows].max()
-        )
+        shares = view.speed[rows] / view.usual[rows, None]
+        wind = known_mean(shares, axis=0) * view.usual[rows].max()
         direction = view.direction[rows[np.isfinite(view.direction[rows]).sum(axis=1).argmax()]]
         turns = np.append(np.nan, np.abs(turning(direction[1:], direction[:-1])))
         is_iced = _spells_between_jumps(wind, turns, is_cold)
-        found[rows] = is_iced | _under_frozen_vane(wind, turns, is_cold)
+        is_iced |= _under_frozen_vane(wind, turns, is_cold)
+        found[rows] = _but_for_heated(shares, is_iced)
     return found

@@ -57,7 +57,7 @@ def _profile_warnings(view: Neighbourhood, rows: Array) -> list[Message]:
         return []
     text = (
         f"A mast's profile is unlikely: {'; '.join(faults)}. Check their heights and units, or "
-        f"leave the wrong one out with {option('exclude')}."
+        f"leave the wrong one out with {option('exclude')} or {option('ignore')}."
     )
     return [warning(_UNLIKELY_PROFILE, text, grave=True)]
 
@@ -94,7 +94,7 @@ def _odd_day_warnings(view: Neighbourhood, rows: Array) -> list[Message]:
                 f"On {len(days)} days from {first:%Y-%m-%d} to {last:%Y-%m-%d}, "
                 f"{network.stations.index[row]} is far from the rest of its mast, as with ice or "
                 "another unit. Those values are used: remove the wrong ones, or leave the series "
-                f"out with {option('exclude')}."
+                f"out with {option('exclude')} or {option('ignore')}."
             )
             warnings.append(warning(_ODD_DAYS, text, grave=True))
     return warnings

@@ -106,6 +106,9 @@ def stalls(view: Neighbourhood) -> Array:
             # One witness that reads too much must not outvote another at the cup's own height.
             nearest = np.argsort(np.abs(np.log(heights[witnesses] / heights[row])), kind="stable")
             floor = np.fmin.reduce(floors[nearest[:2]], axis=0)
+            # Two cups that ice together must not acquit each other against two sound ones.
+            if len(witnesses) > 2:
+                floor = np.fmax(floor, np.median(floors[nearest[:3]], axis=0))
             core = (speed < _STALLED_SHARES[0] * floor) & (floor > LEAST_SPEED)
             found[row] = _runs_with(speed < _STALLED_SHARES[1] * floor, core, _LEAST_STALL)
     return found
