@@ -65,15 +65,14 @@ def _paired_intervals(network: Network, speed: Array, references: Network) -> Ar
     return np.where(full[interval], interval, -1)
 
 
-def _in_hours_of(network: Network, speed: Array, references: Network) -> Array:
-    """The references' times whose hour of the day the record has.
+def _in_hours_of(network: Network, interval: Array, references: Network) -> Array:
+    """The references' times whose hour of the day the record has in a paired ``interval``.
 
     A relation that was fitted by night does not hold by day.
     """
     if not (network.has_hours and references.has_hours):
         return np.ones(len(references.time), bool)
     hours = references.local_hours(0.0)
-    interval = _paired_intervals(network, speed, references)
     counts = np.bincount(hours[interval[interval >= 0]], minlength=24)
     return np.asarray(counts[hours] >= _SELDOM * counts.max())
 
@@ -136,10 +135,11 @@ class Reference:
     def correct(self, network: Network, speed: Array, place: Places) -> Correction | None:
         """Correct the ``speed`` at one place, on the times of ``network``, if that can be done."""
         references = self._no_finer_than(network)
-        is_in_hours = _in_hours_of(network, speed, references)
+        interval = _paired_intervals(network, speed, references)
+        is_in_hours = _in_hours_of(network, interval, references)
         if not is_in_hours.all():
             references = references.take(times=is_in_hours)
-        interval = _paired_intervals(network, speed, references)
+            interval = _paired_intervals(network, speed, references)
         paired = interval >= 0
         measured = group_mean(speed[paired], interval[paired], len(references.time))
 

@@ -78,9 +78,11 @@ def _odd_months(logs: Array, calendar: Array) -> tuple[Array, float]:
     # A run in the middle takes two changes, and must earn the second (Schwarz's criterion).
     merits = (steps / sds) ** 2 - np.where(is_at_an_end[is_tried], 0, np.log(len(known)))
     best = int(merits.argmax())
-    if abs(steps[best]) < max(_LEAST_STEP, _STEP_SDS * np.hypot(sds[best], _DRIFT_SD)):
+    step = float(steps[best])
+    if abs(step) < max(_LEAST_STEP, _STEP_SDS * np.hypot(sds[best], _DRIFT_SD)):
         return known[:0], 0.0
-    return np.arange(known[starts[best]], known[stops[best] - 1] + 1), float(steps[best])
+    run = known[starts[best] : stops[best]]
+    return np.arange(run[0], run[-1] + 1), step
 
 
 def _without_steps(reference: Network, record: Network) -> tuple[Network, list[Message]]:

@@ -60,8 +60,7 @@ class Shelter:
         for source, weight in zip(sources.masts, weights, strict=False):
             mast = source.mast
             if mast.place.is_placed[0] and not mast.is_modelled:
-                heights = [level.height for level in mast.levels]
-                height = np.clip(hub.height[0], min(heights), max(heights))
+                height = np.clip(hub.height[0], mast.heights.min(), mast.heights.max())
                 factors = factors / speed_factors(obstacles, mast.place.at_height(height)) ** weight
         # An assumed formula never raises a measured wind.
         return cls(np.minimum(factors, 1))

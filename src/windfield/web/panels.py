@@ -11,8 +11,8 @@ import xarray as xr
 from plotly.colors import hex_to_rgb, sequential, unlabel_rgb
 
 from windfield.core.arrays import Array
-from windfield.report.answer import Fact, annual_energies, hub_wind, opinions
 from windfield.report.blocks import each_place, number
+from windfield.report.cards import Fact, annual_energies, hub_wind, opinions
 from windfield.report.figures.climate import Climate
 from windfield.report.plain_words import in_plain_words
 from windfield.report.sections.climate import climate_blocks
